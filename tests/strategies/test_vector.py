@@ -118,9 +118,16 @@ def test_a_source_is_used_in_textbook_order_and_no_further():
 
 
 @pytest.mark.parametrize("least", [0.0, 1e-5, 0.5])
-@pytest.mark.parametrize("start", [0, 7])
-def test_a_light_method_in_one_pass_keeps_its_values_and_counts(least, start):
-    method = vector(lambda u: (u, u > least))
+@pytest.mark.parametrize("start", [0, 2, 7])
+@pytest.mark.parametrize("shape", ["single", "pair", "two conditions", "squeezed"])
+def test_a_light_method_in_one_pass_keeps_its_values_and_counts(least, start, shape):
+    attempts = {
+        "single": lambda u: (u, u > least),
+        "pair": lambda u: (u, 1 - u, u > least),
+        "two conditions": lambda u: (u, 1 - u, u > least, 1 - u > least),
+        "squeezed": lambda u: (u, squeeze(u > 0.7, u > least)),
+    }
+    method = vector(attempts[shape])
 
     def draw(mode):
         with compile_mode(mode):

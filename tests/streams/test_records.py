@@ -24,7 +24,7 @@ MAIN = {
     "normal": "box-muller polar rejection clt truncated-rejection",
     "gamma": "marsaglia-tsang cheng",
     "beta": "hybrid",
-    "integers": "lemire",
+    "integers": "hybrid",
     "poisson": "hybrid product table ptrs",
     "binomial": "hybrid",
     "categorical": "indexed",

@@ -17,7 +17,7 @@ from varieties.engine.positions import Positions
 from varieties.engine.programs import LANES
 from varieties.engine.threads import checkpoint
 from varieties.engine.tiers import Meter, inside_a_method, native_price
-from varieties.engine.tracing import NotBranchFree, Symbol, convert, to_int64_checked, type_of
+from varieties.engine.tracing import NotBranchFree, Symbol, as_symbol, convert, to_int64_checked
 from varieties.engine.values import overflow_error, store
 from varieties.errors import PluginError, SamplingError
 from varieties.math.primitives import MOST_STEPS
@@ -38,6 +38,7 @@ class Attempt:
         reads: How each operand is read: `shared`, `column` or `table`.
         discrete: Whether the values are int64.
         meter: Decides the tier.
+        pairs: Whether positions 2p and 2p + 1 share their inputs. The function then takes the parity after them.
     """
 
     def __init__(
@@ -49,8 +50,10 @@ class Attempt:
         reads: Sequence[str],
         discrete: bool,
         meter: Meter,
+        pairs: bool = False,
     ) -> None:
-        self.label, self.kinds, self.function = label, tuple(kinds), function
+        self.label, self.function, self.pairs, self.draws = label, function, pairs, len(kinds)
+        self.kinds = (*kinds, inputs.PARITY) if pairs else tuple(kinds)
         self.reads, self.discrete, self.meter = tuple(reads), discrete, meter
         self.compiled: CompiledAttempt | None = None
         self.obstacle: object = "its set-up returns something other than numbers and one-dimensional arrays"
@@ -69,15 +72,20 @@ class Attempt:
         with inside_a_method():
             value, accepted = self.function(*symbols)
         if self.discrete:
-            value, fits = to_int64_checked(convert(value, type_of(value)))
+            value, fits = to_int64_checked(as_symbol(value))
         else:
             value = convert(value, "f")
             fits = abs(value) < np.inf
         return value, convert(accepted, "b"), fits
 
     def evaluate(self, drawn: Sequence[NDArray[Any]], operands: Sequence[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
-        """Make one attempt for each lane of these inputs on the first tier. Return values and rejections."""
+        """Make one attempt for each lane of these inputs on the first tier. Return values and rejections.
+
+        Where pairs come without their parities, even lanes give the first value and odd lanes the second.
+        """
         shape = drawn[0].shape
+        if len(drawn) < len(self.kinds):
+            drawn = [*drawn, np.arange(shape[0], dtype=np.uint64) & inputs.ONE]
         with np.errstate(all="ignore"):
             if self.program is None:
                 with inside_a_method():
@@ -97,7 +105,7 @@ class Attempt:
     def fill(self, out: NDArray[Any], positions: Positions, operands: Sequence[Any]) -> int:
         """Fill a contiguous array, and return the number of attempts."""
         program, count = self.program, len(out)
-        seconds = len(self.kinds) * (1e-4 + 3e-8 * count) + (program.seconds(count) if program else 0)
+        seconds = self.draws * (1e-4 + 3e-8 * count) + (program.seconds(count) if program else 0)
         if self.meter.compiles(seconds, native_price, program is None or program.portable):
             if self.compiled is None:
                 self.meter.refuse(self.obstacle)
@@ -114,10 +122,10 @@ class Attempt:
 
     def _attempt_at(self, positions: Positions, tries: Any, operands: Sequence[Any]) -> tuple[Any, Any]:
         checkpoint()
-        words, numbers, width = positions.words(), positions.numbers(), np.uint64(len(self.kinds))
+        words, numbers, width = positions.words(), positions.numbers(), np.uint64(self.draws)
         with np.errstate(all="ignore"):
             drawn = [
-                inputs.for_position(kind, *words, numbers, tries * width + np.uint64(k))
+                inputs.for_attempt(kind, *words, numbers, tries * width + np.uint64(k), self.pairs)
                 for k, kind in enumerate(self.kinds)
             ]
         return self.evaluate(drawn, operands)
@@ -144,22 +152,20 @@ class Attempt:
             waiting = np.concatenate([now[failed], later])
         return attempts
 
-    def fill_from(self, source: Source, out: NDArray[Any], variants: Sequence[Sequence[Any]]) -> int:
+    def fill_from(self, source: Source, out: NDArray[Any], operands: Sequence[Any]) -> int:
         """Fill `out` from a source's next accepted attempts, and return the number of attempts.
 
-        An attempt gives a value for each variant of its operands, none of which may be a column. The
-        source gives no uniform beyond the last accepted attempt.
+        No operand may be a column. The source gives no uniform beyond the last accepted attempt.
         """
-        width, done, attempts, in_a_row = len(variants), 0, 0, 0
+        width, done, attempts, in_a_row = 1 + self.pairs, 0, 0, 0
         while done < len(out):
-            drawn = textbook.draw_inputs(source, self.kinds, min(-((done - len(out)) // width), LANES_FROM_A_SOURCE))
-            for k, operands in enumerate(variants):
-                values, rejected = self.evaluate(drawn, operands)
-                values = values[~rejected] if rejected.any() else values
-                part = out[done + k : done + width * values.size : width]
-                part[:] = values[: len(part)]
-            done, attempts = done + width * values.size, attempts + rejected.size
-            in_a_row = 0 if values.size else in_a_row + rejected.size
+            count = min(-((done - len(out)) // width), LANES_FROM_A_SOURCE)
+            drawn = textbook.draw_inputs(source, self.kinds[: self.draws], count)
+            values, rejected = self.evaluate([np.repeat(each, 2) for each in drawn] if self.pairs else drawn, operands)
+            values = (values[~rejected] if rejected.any() else values)[: len(out) - done]
+            out[done : done + values.size] = values
+            done, attempts = done + values.size, attempts + count
+            in_a_row = 0 if values.size else in_a_row + count
             if in_a_row >= MOST_ATTEMPTS_FROM_A_SOURCE:
                 raise self._capped(in_a_row)
         return attempts

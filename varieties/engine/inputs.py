@@ -65,9 +65,12 @@ def normals(first: Real, second: Real, mirror: Real) -> tuple[Real, Real]:
 FROM_ONE_WORD = {"uniform": uniform, "exponential": exponential, "bits": bits}
 KINDS = ("uniform", "exponential", "normal", "bits")
 
+PARITY = "parity"
+"""A last input of an attempt that gives two values, which tells the one that a position takes."""
+
 
 def dtype_of(kind: str) -> np.dtype:
-    return np.dtype(np.uint64 if kind == "bits" else np.float64)
+    return np.dtype(np.uint64 if kind in ("bits", PARITY) else np.float64)
 
 
 def for_pair(kind: str, key: Real, extra: Real, mirror: Real, pair: Real, slot: Real) -> tuple[Real, Real]:
@@ -86,3 +89,17 @@ def for_position(kind: str, key: Real, extra: Real, mirror: Real, position: Real
         even_normal, odd_normal = normals(first, second, mirror)
         return where(odd, odd_normal, even_normal)
     return FROM_ONE_WORD[kind](where(odd, second, first), mirror)
+
+
+def for_block(kind: str, key: Real, extra: Real, mirror: Real, block: Real, slot: Real, pairs: bool) -> list[Real]:
+    """Return the inputs of the positions that share a block: two, or four if an attempt gives `pairs` of values."""
+    if kind == PARITY:
+        return [U(0), ONE, U(0), ONE]
+    return [each for each in for_pair(kind, key, extra, mirror, block, slot) for _ in range(1 + pairs)]
+
+
+def for_attempt(kind: str, key: Real, extra: Real, mirror: Real, position: Real, slot: Real, pairs: bool) -> Real:
+    """Return one of those inputs."""
+    if kind == PARITY:
+        return position & ONE
+    return for_position(kind, key, extra, mirror, position >> ONE if pairs else position, slot)

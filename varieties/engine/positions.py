@@ -53,10 +53,6 @@ class Positions:
             return self.listed
         return np.arange(self.count, dtype=np.uint64) + np.uint64(self.start & WORD)
 
-    def at(self, listed: NDArray[np.uint64]) -> Positions:
-        """Return as many other positions under the same keys."""
-        return Positions(self.key, self.extra, self.mirror, 0, self.count, listed)
-
     def __getitem__(self, lanes: slice | NDArray[np.intp]) -> Positions:
         key, extra = (self.key[lanes], self.extra[lanes]) if self.keyed else (self.key, self.extra)
         if self.listed is not None:

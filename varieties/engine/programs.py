@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from varieties.engine.threads import checkpoint
-from varieties.engine.tracing import DTYPES, Symbol, Table, convert, type_of
+from varieties.engine.tracing import DTYPES, Symbol, Table, as_symbol
 from varieties.math.primitives import iterate
 
 LANES = 8192
@@ -46,7 +46,7 @@ class Program:
             symbol = each.symbol if isinstance(each, Table) else each
             numbers[id(symbol)] = len(self.steps)
             self.steps.append(Step("input", (), symbol.type, None))
-        results = [convert(output, type_of(output)) for output in outputs]
+        results = [as_symbol(output) for output in outputs]
         self._add_steps(results, numbers)
         self.outputs = tuple(numbers[id(symbol)] for symbol in results)
 

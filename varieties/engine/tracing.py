@@ -88,6 +88,11 @@ def convert(value: Any, target: str) -> Symbol:
     return Symbol("convert", (value,), target)
 
 
+def as_symbol(value: Any) -> Symbol:
+    """Return a symbol as it is, and a number as a constant of its own type."""
+    return convert(value, type_of(value))
+
+
 def _common_type(*values: Any) -> str:
     """Promote as NumPy does, where a plain Python integer takes the type of its partner."""
     letters = {"weak" if type(value) is int and -(2**63) <= value < 2**63 else type_of(value) for value in values}
@@ -339,7 +344,7 @@ class Table(Traced):
 
 def _iterate(step: Callable[..., Any], going: Any, state: tuple[Any, ...], fixed: tuple[Any, ...]) -> Any:
     """Record a loop. Its operands are the condition, the first state, and what the body takes from outside."""
-    first = [convert(value, type_of(value)) for value in state]
+    first = [as_symbol(value) for value in state]
     began = next(_serials)
     current = [Symbol("input", (), value.type) for value in first]
     stepped, again = step(*current, *fixed)

@@ -61,8 +61,7 @@ class VectorMethod(Method):
     def fill(self, out: NDArray[Any], supply: Supply, arguments: Arguments) -> Cost:
         if isinstance(supply, Positions) and (fused := self.fused(arguments, out.dtype.kind == "i")):
             attempt, names = fused
-            attempts = attempt.fill(out, supply, [arguments.values[name] for name in names])
-            return attempts, attempts * len(self.inputs)
+            return _cost(attempt, attempt.fill(out, supply, [arguments.values[name] for name in names]))
         return super().fill(out, supply, arguments)
 
     def fill_where(self, wanted: NDArray[Any], out: NDArray[Any], positions: Positions, arguments: Arguments) -> Any:
@@ -73,13 +72,14 @@ class VectorMethod(Method):
         values = {_STAND_IN + name: arguments.values[name][lane] for name in varying}
         values = {**arguments.values, **values, _WANTED: wanted.astype(np.int64)}
         guarded = Arguments(values, (*arguments.varying, _WANTED), arguments.ranks, arguments.laws, arguments.memo)
-        attempts = self.fill(out, positions, guarded)[0] - (len(out) - int(np.count_nonzero(wanted)))
-        return attempts, attempts * len(self.inputs)
+        attempts, uniforms = self.fill(out, positions, guarded)
+        needed = attempts - (len(out) - int(np.count_nonzero(wanted)))
+        return needed, uniforms / attempts * needed
 
     def fused(self, arguments: Arguments, discrete: bool) -> tuple[Attempt, tuple[str, ...]] | None:
         """Return the set-up, the attempt, the scale and the location as one program, and its operands' names.
 
-        That needs a branch-free set-up, and one value an attempt.
+        That needs a branch-free set-up.
         """
         values = arguments.values
         key = (discrete, arguments.varying, *values, *map(type, values.values()))
@@ -90,10 +90,11 @@ class VectorMethod(Method):
         return self._fused[key]
 
     def _fuse(self, arguments: Arguments, discrete: bool) -> tuple[Attempt, tuple[str, ...]] | None:
-        if self.pairs or not self.setup.traced(arguments):
+        if not self.setup.traced(arguments):
             return None
         others = tuple(key for key in arguments.values if key in (SCALE, LOCATION, _WANTED) or _STAND_IN in key)
-        names, width = self.setup.names + others, len(self.inputs)
+        names, pairs = self.setup.names + others, self.pairs
+        width = len(self.inputs) + pairs
 
         def attempt(*symbols: Any) -> tuple[Any, Any]:
             named = dict(zip(names, symbols[width:], strict=True))
@@ -102,7 +103,7 @@ class VectorMethod(Method):
                 if _STAND_IN + name in named:  # the method mustn't see parameters outside its range
                     named[name] = where(wanted, named[name], named[_STAND_IN + name])
             constants = self.setup(*(named[name] for name in self.setup.names))
-            value, accepted = self._call(symbols[:width], constants, None)
+            value, accepted = self._call(symbols[:width], constants)
             value = value * named[SCALE] if SCALE in named else value
             value = value + named[LOCATION] if LOCATION in named else value
             return (value, accepted) if wanted is None else (where(wanted, value, 0), ~wanted | accepted)
@@ -110,13 +111,14 @@ class VectorMethod(Method):
         reads = ["column" if name in arguments.varying else "shared" for name in names]
         forms = [form_of(arguments.values[name], "") for name in names]
         try:
-            whole = Attempt(self.label, self.inputs, attempt, forms, reads, discrete, self._meter)
+            whole = Attempt(self.label, self.inputs, attempt, forms, reads, discrete, self._meter, pairs)
         except _YieldsPairs:
-            return None
+            return self._fuse(arguments, discrete)
         return (whole, names) if whole.program else None
 
-    def _call(self, inputs: Sequence[Any], constants: Sequence[Any], odd: Any) -> tuple[Any, Any]:
+    def _call(self, inputs: Sequence[Any], constants: Sequence[Any]) -> tuple[Any, Any]:
         """Call the author's function, and bring what it returns to the form (value, accepted)."""
+        inputs, parity = inputs[: len(self.inputs)], inputs[len(self.inputs) :]
         try:
             result = self.function(*inputs, *constants)
         except TypeError as error:
@@ -124,18 +126,21 @@ class VectorMethod(Method):
                 raise
             given = f"{len(inputs)} inputs and {len(constants)} constants"
             raise PluginError(f"{self.label} is given {given}, and must take them all: {error}.") from None
-        *values, accepted = leaves(result) if isinstance(result, tuple) else (result, True)
-        if result is None or len(values) not in (1, 2) or np.dtype(getattr(accepted, "dtype", type(accepted))) != bool:
+        parts = leaves(result) if isinstance(result, tuple) else [result, True]
+        values, accepted = parts[: (len(parts) + 1) // 2], parts[(len(parts) + 1) // 2 :]
+        are_conditions = all(np.dtype(getattr(each, "dtype", type(each))) == np.bool_ for each in accepted)
+        if result is None or len(parts) not in (2, 3, 4) or not are_conditions:
             raise PluginError(f"{self.label} must return a value, or two, and then a condition: whether to accept.")
         if len(values) == 1:
-            return values[0], accepted
-        if odd is None:
-            self.pairs = self.needs_temporaries = True
+            return values[0], accepted[0]
+        if not parity:
+            self.pairs = True
             raise _YieldsPairs
-        return np.where(odd == 1, values[1], values[0]), accepted
+        odd = parity[0] == 1
+        return np.where(odd, *values[::-1]), np.where(odd, *accepted[::-1]) if len(accepted) == 2 else accepted[0]
 
     def _attempt(self, constants: Constants, discrete: bool) -> tuple[Attempt, list[Any]]:
-        """Return the attempt for constants like these, and its operands. Pairs take one more: a column of parities."""
+        """Return the attempt for constants like these, and its operands."""
         operands = leaves(constants.values)
         reads = [read for each, read in zip(*constants, strict=True) for _ in leaves(each)]
         reads = [
@@ -146,16 +151,12 @@ class VectorMethod(Method):
         pairs, layout = self.pairs, _layout(constants.values)
         key = (discrete, pairs, layout, forms, *reads)
         if key not in self._attempts:
-            width = len(self.inputs)
+            width = len(self.inputs) + pairs
 
             def attempt(*symbols: Any) -> tuple[Any, Any]:
-                return self._call(
-                    symbols[:width], _nested(layout, iter(symbols[width:])), symbols[-1] if pairs else None
-                )
+                return self._call(symbols[:width], _nested(layout, iter(symbols[width:])))
 
-            if pairs:
-                forms, reads = None if forms is None else (*forms, "u"), [*reads, "column"]
-            self._attempts[key] = Attempt(self.label, self.inputs, attempt, forms, reads, discrete, self._meter)
+            self._attempts[key] = Attempt(self.label, self.inputs, attempt, forms, reads, discrete, self._meter, pairs)
         return self._attempts[key], operands
 
     def fill_standard(self, out: NDArray[Any], supply: Supply, arguments: Arguments) -> Cost:
@@ -173,9 +174,6 @@ class VectorMethod(Method):
         for lanes, constants in self.setup.groups(arguments, len(out)):
             part, own = (out, positions) if lanes is None else (np.empty(len(lanes), out.dtype), positions[lanes])
             attempt, operands = self._attempt(constants, out.dtype.kind == "i")
-            if len(attempt.reads) > len(operands):
-                numbers = own.numbers()
-                own, operands = own.at(numbers >> base_variates.ONE), [*operands, numbers & base_variates.ONE]
             attempts += attempt.fill(part, own, operands)
             if lanes is not None:
                 out[lanes] = part
@@ -190,8 +188,7 @@ class VectorMethod(Method):
             tuple(read.replace("column", "shared") for read in constants.reads),
         )
         attempt, operands = self._attempt(constants, out.dtype.kind == "i")
-        parities = [[np.zeros(1, np.uint64)], [np.ones(1, np.uint64)]] if self.pairs else [[]]
-        return attempt.fill_from(source, out, [operands + parity for parity in parities])
+        return attempt.fill_from(source, out, operands)
 
     def attempt_on(self, inputs: Sequence[NDArray[Any]], arguments: Arguments, discrete: bool) -> tuple[Any, Any]:
         """Make one attempt on each lane of given inputs. Return standard values, and which were accepted.
@@ -200,11 +197,14 @@ class VectorMethod(Method):
         """
         try:
             attempt, operands = self._attempt(self.setup.shared(arguments), discrete)
-            parity = [np.arange(len(inputs[0]), dtype=np.uint64) & base_variates.ONE] if self.pairs else []
-            values, rejected = attempt.evaluate(inputs, operands + parity)
+            values, rejected = attempt.evaluate(inputs, operands)
         except _YieldsPairs:
             return self.attempt_on(inputs, arguments, discrete)
         return values, ~rejected
+
+
+def _cost(attempt: Attempt, attempts: int) -> Cost:
+    return attempts, attempts * attempt.draws * (0.5 if attempt.pairs else 1)
 
 
 def _forms(operands: Sequence[Any], reads: Sequence[str]) -> tuple[str, ...] | None:
@@ -235,8 +235,8 @@ def vector_method(
     """Make a method of one branch-free attempt. The engine supplies inputs, retries and vector code.
 
     The function takes the inputs and then the constants of `setup`. It returns `value, accepted`, or
-    only a value, or `first, second, accepted` for positions 2p and 2p + 1. A discrete value may be a
-    whole float.
+    only a value, or `first, second, accepted` for positions 2p and 2p + 1; these two may also have
+    a condition each. A discrete value may be a whole float.
 
     Args:
         distribution: The name of the distribution.

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 import varieties as vr
-from varieties.math import Real, integer, iterate, where
+from varieties.math import Real, floor, integer, iterate, where
 
 WHOLE = vr.Interval(integer=True)
 BEYOND_INT64 = 2**63
@@ -79,7 +79,7 @@ integers = vr.Distribution(
         UpperEnd("high", WHOLE, "One above the greatest value", optional=True),
         vr.Parameter("endpoint", vr.Interval(0, 1, integer=True), "True or 1 to include high", default=0),
     ],
-    default="lemire",
+    default="hybrid",
     summary="Equally likely integers, from low up to but not including high.",
     density=r"P(k) = \frac{1}{\mathrm{high} - \mathrm{low}}",
     discrete=True,
@@ -150,14 +150,43 @@ def masked(word: Real, first: Real, span: Real, mask: Real) -> tuple[Real, Real]
     return first + offset.view(np.int64), offset <= span
 
 
-NARROW = vr.Rule(
-    lambda first, last: (last >> 32 <= (first >> 32) + 1) & (last - first < 2**32),
-    "at most 2**32 values",
-    [{"low": 0, "high": 2**32}, {"low": 0, "high": 2**32 + 1}],
+def at_most(bits: int) -> vr.Rule:
+    """Return the rule for up to 2**bits values. Its first part keeps the second from overflowing."""
+    return vr.Rule(
+        lambda first, last: (last >> 32 <= (first >> 32) + 1) & (last - first < 2**bits),
+        f"at most 2**{bits} values",
+        [{"low": 0, "high": 2**bits}, {"low": 0, "high": 2**bits + 1}],
+    )
+
+
+def halves_setup(first: Real, last: Real) -> tuple[Real, Real, Real]:
+    count = last - first + 1
+    return first, count.view(np.uint64) & LOW_HALF, integer(2.0**32 - floor(2.0**32 / count) * count).view(np.uint64)
+
+
+@vr.vector_method(
+    "integers",
+    "halves",
+    inputs=["bits"],
+    setup=halves_setup,
+    rules=[at_most(28)],
+    portable=True,
+    acceptance=lambda first, last: 1 - 2**32 % (last - first + 1) / 2**32,
+    citation="Lemire 2019",
+)
+def halves(word: Real, first: Real, count: Real, surplus: Real) -> tuple[Real, Real, Real, Real]:
+    """Lemire's method on each half of a word, for two values."""
+    a, b = (word >> 32) * count, (word & LOW_HALF) * count
+    values = first + (a >> 32).view(np.int64), first + (b >> 32).view(np.int64)
+    return *values, a & LOW_HALF >= surplus, b & LOW_HALF >= surplus
+
+
+hybrid = vr.hybrid_method(
+    "integers", "hybrid", [halves, lemire], summary="Lemire's method, on half a word for up to 2**28 values."
 )
 
 
-@vr.vector_method("integers", "inversion", inputs=["uniform"], rules=[NARROW], portable=True, acceptance=1)
+@vr.vector_method("integers", "inversion", inputs=["uniform"], rules=[at_most(32)], portable=True, acceptance=1)
 def inversion(u: Real, first: Real, last: Real) -> Real:
     """Multiply a uniform by the count and round down."""
     return first + integer(u * (last - first + 1))
@@ -170,4 +199,4 @@ def varieties_distributions() -> list[vr.Distribution]:
 
 @vr.hookimpl
 def varieties_methods() -> list[vr.Method]:
-    return [lemire, masked, inversion]
+    return [hybrid, lemire, masked, inversion]

@@ -26,7 +26,7 @@ def words(*values):
         ({"low": -(2**63), "high": 2 - 2**63}, {-(2**63), 1 - 2**63}),
     ],
 )
-@pytest.mark.parametrize("method", ["lemire", "masked", "inversion"])
+@pytest.mark.parametrize("method", ["hybrid", "lemire", "masked", "inversion"])
 def test_the_ends_are_numpys(parameters, values, method):
     law = pickle.loads(pickle.dumps(vr.law("integers", method=method, **parameters)))
     assert set(vr.sample(law, size=200, rng=1).tolist()) == values
@@ -36,8 +36,16 @@ def test_the_ends_are_numpys(parameters, values, method):
 def test_lemire_agrees_with_long_arithmetic(count):
     drawn = [0, 2**64 - 1, *np.random.default_rng(1).integers(2**64, size=200, dtype=np.uint64).tolist()]
     expected = [(word * count >> 64) - 2**63 for word in drawn if word * count % 2**64 >= 2**64 % count]
-    values = vr.sample("integers", low=-(2**63), high=count - 2**63, size=len(expected), rng=words(*drawn))
-    assert values.tolist() == expected
+    law = vr.law("integers", low=-(2**63), high=count - 2**63, method="lemire")
+    assert vr.sample(law, size=len(expected), rng=words(*drawn)).tolist() == expected
+
+
+@pytest.mark.parametrize("count", [1, 6, 2**28 - 2**24 + 1, 2**28])
+def test_the_default_takes_each_half_of_a_word_on_its_own_merits(count):
+    drawn = [0, 2**64 - 1, *np.random.default_rng(1).integers(2**64, size=200, dtype=np.uint64).tolist()]
+    halves = [half for word in drawn for half in divmod(word, 2**32)]
+    expected = [(half * count >> 32) - 5 for half in halves if half * count % 2**32 >= 2**32 % count]
+    assert vr.sample("integers", low=-5, high=count - 5, size=len(expected), rng=words(*drawn)).tolist() == expected
 
 
 @pytest.mark.parametrize("method", ["lemire", "masked"])

@@ -124,6 +124,15 @@ class Code:
             f"shufflevector <1 x {element}> {one}, <1 x {element}> poison, <{width} x i32> zeroinitializer"
         )
 
+    def interleaved(self, vectors: list[str], width: int) -> str:
+        """Return one vector of words in which the lanes of 1, 2, 4... vectors take turns."""
+        if len(vectors) == 1:
+            return vectors[0]
+        half = width * len(vectors) // 2
+        sides = ", ".join(f"<{half} x i64> {self.interleaved(vectors[side::2], width)}" for side in (0, 1))
+        order = ", ".join(f"i32 {k // 2 + k % 2 * half}" for k in range(2 * half))
+        return self.value(f"shufflevector {sides}, <{2 * half} x i32> <{order}>")
+
     def lane_numbers(self, width: int) -> str:
         return "<" + ", ".join(f"i64 {k}" for k in range(width)) + ">"
 

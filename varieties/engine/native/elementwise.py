@@ -11,7 +11,7 @@ An operand is read as one of:
 
 An output is written as one of:
 - `column`;
-- `pairs`: it and the next output alternate in one array;
+- `twos` or `fours`: it and the next one or three outputs take turns in one array;
 - `bitmap`: a bit for each lane, and rubbish beyond the count up to a whole vector;
 - `flag`: the status is FLAGGED if any lane is true. It has no address.
 """
@@ -27,6 +27,7 @@ from varieties.engine.native.translation import FLAGGED, Array, Translator, Vect
 from varieties.engine.programs import Program
 
 LONG_PROGRAM = 450
+IN_TURN = {"twos": 2, "fours": 4}
 
 
 def _width_for(program: Program) -> int:
@@ -113,10 +114,9 @@ def _write(
         value = next(pending)
         if write == "column":
             stores.append((translator.to_words(value), target, 1))
-        elif write == "pairs":
-            order = ", ".join(f"i32 {k // 2 + k % 2 * width}" for k in range(2 * width))
-            halves = [f"<{width} x i64> {translator.to_words(half)}" for half in (value, next(pending))]
-            stores.append((code.value(f"shufflevector {', '.join(halves)}, <{2 * width} x i32> <{order}>"), target, 2))
+        elif write in IN_TURN:
+            parts = [value, *(next(pending) for _ in range(IN_TURN[write] - 1))]
+            stores.append((code.interleaved(list(map(translator.to_words, parts)), width), target, len(parts)))
         elif write == "bitmap":
             bits = translator.mask_bits(value)
             bits = bits if width > 1 else code.value(f"zext i1 {bits} to i8")  # narrow loops take one value only

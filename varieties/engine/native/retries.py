@@ -3,7 +3,10 @@
 The driver calls loops made by `elementwise`: one for each input, which fills a buffer, and one for
 the attempt. Rejected lanes wait in the queue until there are enough of them for a pass of their own.
 Where the method has a squeeze, the first pass makes that test alone, and the lanes that it leaves in
-doubt make the same attempt again, in full, from the queue. One driver serves all methods of the same `Layout`.
+doubt take their inputs to the queue, for the test in full. One driver serves all methods of the same `Layout`.
+
+A light method spends much of its time on memory, which one loop for inputs and attempt together overlaps
+with its arithmetic. The driver tries that loop on a long span, and goes back to tiles if it rejects anything.
 """
 
 from __future__ import annotations
@@ -19,10 +22,11 @@ from numpy.typing import NDArray
 from varieties.engine.native import jit
 from varieties.engine.native.assembler import Code, Word
 
-HEAD = 8
+HEAD = 9
 """The words of a request before its inputs' loops."""
 
 TILE = 1024
+SPAN = 16 * TILE
 WORTH_A_PASS = 512
 BUFFER = TILE + WORTH_A_PASS + 72
 """Words in a buffer: a full queue, with room to spare and a length that spreads buffers over the cache."""
@@ -46,10 +50,15 @@ class Layout(NamedTuple):
     keyed: bool
     rejects: bool
     squeezes: bool
+    pairs: bool
+
+    @property
+    def has_spans(self) -> bool:
+        return self.inputs == 1 + self.pairs and not self.listed and "column" not in self.reads
 
     @property
     def scratch_words(self) -> int:
-        return BUFFER * (12 + self.inputs + len(self.reads)) + 2 * len(self.reads)
+        return BUFFER * (12 + 2 * self.inputs + len(self.reads)) + 2 * len(self.reads)
 
 
 def scratch_memory(words: int) -> NDArray[np.int64]:
@@ -63,9 +72,9 @@ def compile_driver(layout: Layout) -> int:
     """Return the address of a function of a request and a count.
 
     The request's words are: scratch memory; the output; the key, its extra word and the mirror; the first
-    position or the address of a list; the loops for first and for queued attempts; for each input,
-    its loops for a range and for a list; the operands. It returns a status, and leaves the counts of
-    values done and of attempts in the first two words of the scratch memory.
+    position or the address of a list; the loop for a span, or 0; the loops for first and for queued attempts;
+    for each input, its loops for a range and for a list; the operands. It returns a status, and leaves the
+    counts of values done and of attempts in the first two words of the scratch memory.
     """
     return jit.load(_Driver(layout).code.text())
 
@@ -77,12 +86,15 @@ class _Driver:
         request, count = code.arguments
         words = (request[k] for k in range(HEAD + 2 * layout.inputs + 2 * len(layout.reads)))
         self.scratch, self.out, self.key, self.extra, self.mirror, self.positions = (next(words) for _ in range(6))
-        self.first_loop, self.attempt_loop = next(words), next(words)
+        self.span_loop, self.first_loop, self.attempt_loop = (next(words) for _ in range(3))
+        self.block = 4 if layout.pairs else 2  # the positions that share one of Philox's
         self.input_loops = [(next(words), next(words)) for _ in range(layout.inputs)]
         self.operands = [[next(words) for _ in range(1 + (read == "table"))] for read in layout.reads]
 
         self.buffers = 1
         self.inputs = [self.buffer() for _ in range(layout.inputs)]
+        self.queued_inputs = [self.buffer() for _ in range(layout.inputs)] if layout.squeezes else self.inputs
+        self.without_inputs = code.variable(0)  # with a squeeze, so many at the queue's head
         self.bitmap, self.waiting, self.tries = self.buffer(), self.buffer(), self.buffer()
         self.queued, self.attempts = code.variable(0), code.variable(0)
         self.zeros = self.buffer()
@@ -91,17 +103,25 @@ class _Driver:
             with code.counting(count.at_most(TILE)) as i:
                 self.zeros[i] = 0
 
-        done = code.variable(0)
+        done = self.done = code.variable(0)
+        self.next_span, self.pause = code.variable(count), code.variable(SPAN)
+        with code.when(self.span_loop.differs(0)):
+            head = (self.out * -1 & 63) >> 3  # to a whole cache line, if that is where a block starts
+            self.next_span.set(head + ((self.positions + head) * -1 & self.block - 1))
 
         def tiles_left() -> str:
             return code.both(done.get() < count, self.attempts.get() < ATTEMPTS_A_CALL)
 
         with code.as_long_as(lambda: code.value(f"or i1 {tiles_left()}, {self.queued.get() > 0}")):
             with code.as_long_as(lambda: code.both(tiles_left(), self.queued.get() < WORTH_A_PASS)):
+                if layout.has_spans:
+                    with code.when(done.get().equals(self.next_span.get())):
+                        self.span(count)
                 first = done.get()
-                size = (count - first).at_most(TILE)
-                self.first_attempts(first, size)
-                done.set(first + size)
+                size = (self.next_span.get().at_most(count) - first).at_most(TILE)
+                with code.when(size > 0):
+                    self.first_attempts(first, size)
+                    done.set(first + size)
             if layout.rejects:
                 with code.when(self.queued.get() > 0):
                     self.retry()
@@ -117,10 +137,28 @@ class _Driver:
             self.arguments[k] = word
         return loop.call(self.arguments, count)
 
-    def draw_listed(self, key: Word, extra: Word, positions: Word, tries: Word, count: Word) -> list[Word]:
+    def draw_listed(self, where: list[Word], tries: Word, inputs: list[Word], count: Word) -> list[Word]:
+        """Fill buffers with inputs. `where` is the key, its extra word and the positions."""
+        key, extra, positions = where
         for k, (_, loop) in enumerate(self.input_loops):
-            self.call(loop, [key, extra, self.mirror, positions, tries, len(self.inputs), k, self.inputs[k]], count)
-        return self.inputs
+            draws = self.layout.inputs - self.layout.pairs
+            self.call(loop, [key, extra, self.mirror, positions, tries, draws, k, inputs[k]], count)
+        return inputs
+
+    def span(self, count: Word) -> None:
+        code, first = self.code, self.done.get()
+        blocks = (count - first).at_most(SPAN) >> self.block // 2
+        address: list[Word | int] = [self.key, self.extra, self.mirror, (self.positions + first) >> self.block // 2, 0]
+        words = [*address, *(word for operand in self.operands for word in operand), self.out.after(first)]
+        whole = code.both(self.call(self.span_loop, words, blocks).equals(0), blocks > 0)
+        with code.when(whole):
+            self.done.set(first + blocks * self.block)
+            self.attempts.set(self.attempts.get() + blocks * self.block)
+            self.next_span.set(self.done.get())
+            self.pause.set(SPAN)
+        with code.when(code.negation(whole)):  # the longer it fails, the later it is tried again
+            self.next_span.set(first + self.pause.get())
+            self.pause.set(self.pause.get() * 8)
 
     def attempt(self, loop: Word, inputs: list[Word], operands: list[list[Word]], out: Word, count: Word) -> None:
         words = [*inputs, *(word for operand in operands for word in operand), out, self.bitmap]
@@ -148,25 +186,24 @@ class _Driver:
     def first_attempts(self, first: Word, size: Word) -> None:
         if self.layout.listed:
             key, extra = (word.after(first) if self.layout.keyed else word for word in (self.key, self.extra))
-            inputs = self.draw_listed(key, extra, self.positions.after(first), self.zeros, size)
+            inputs = self.draw_listed([key, extra, self.positions.after(first)], self.zeros, self.inputs, size)
         else:
             position = self.positions + first
-            odd = position & 1
+            within, shift = position & self.block - 1, self.block // 2
+            blocks = (size + within + (self.block - 1)) >> shift
             for k, (loop, _) in enumerate(self.input_loops):
-                self.call(
-                    loop,
-                    [self.key, self.extra, self.mirror, position >> 1, k, self.inputs[k]],
-                    (size + odd + 1) >> 1,
-                )
-            inputs = [buffer.after(odd) for buffer in self.inputs]
+                self.call(loop, [self.key, self.extra, self.mirror, position >> shift, k, self.inputs[k]], blocks)
+            inputs = [buffer.after(within) for buffer in self.inputs]
         pairs = zip(self.operands, self.layout.reads, strict=True)
         operands = [[words[0].after(first)] if read == "column" else words for words, read in pairs]
         self.attempt(self.first_loop, inputs, operands, self.out.after(first), size)
         if self.layout.rejects:
             with self.each_rejected(size) as i:
-                self.enqueue(first + i, 0 if self.layout.squeezes else 1)
                 if self.layout.squeezes:
                     self.attempts.set(self.attempts.get() - 1)
+                    for kept, drawn in zip(self.queued_inputs, inputs, strict=True):
+                        kept[self.queued.get()] = drawn[i]
+                self.enqueue(first + i, 0 if self.layout.squeezes else 1)
 
     def retry(self) -> None:
         code, layout, count = self.code, self.layout, self.queued.get()
@@ -190,11 +227,12 @@ class _Driver:
                 positions[i] = self.positions + lane
 
         values = self.buffer()
-        self.attempt(
-            self.attempt_loop, self.draw_listed(key, extra, positions, self.tries, count), operands, values, count
-        )
+        fresh = self.without_inputs.get() if layout.squeezes else count
+        inputs = self.draw_listed([key, extra, positions], self.tries, self.queued_inputs, fresh)
+        self.attempt(self.attempt_loop, inputs, operands, values, count)
         with code.counting(count) as i:
             self.out[self.waiting[i]] = values[i]
         self.queued.set(0)
         with self.each_rejected(count) as i:
             self.enqueue(self.waiting[i], self.tries[i] + 1)
+        self.without_inputs.set(self.queued.get())
