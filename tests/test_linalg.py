@@ -23,6 +23,20 @@ def test_matmul_is_right_and_the_same_on_both_tiers(left, right, upper):
     np.testing.assert_allclose(plain, a @ b, atol=1e-13)
 
 
+@pytest.mark.parametrize("right", [(9, 4), (6, 9, 4)])
+def test_matmul_takes_transposed_and_strided_matrices(right):
+    stack, b = RNG.normal(size=(6, 9, 14)), RNG.normal(size=right)
+    for a in (stack.swapaxes(1, 2), stack[0].T, stack[:, :, ::2].swapaxes(1, 2), stack[:, 1:, :9]):
+        with compile_mode("always"):
+            np.testing.assert_allclose(linalg.matmul(a, b), a @ b, atol=1e-13)
+
+
+@pytest.mark.parametrize("function", [linalg.cholesky, linalg.invert_lower])
+def test_a_matrix_that_isnt_square_is_refused(function):
+    with pytest.raises(ValueError, match=r"square matrix.*\(2, 3\)"):
+        function(np.ones((2, 3)))
+
+
 def test_cholesky_gives_the_known_factor_and_its_inverse():
     factor = linalg.cholesky([[4, 2], [2, 3]])
     np.testing.assert_allclose(factor, [[2, 0], [1, np.sqrt(2)]])
@@ -33,5 +47,10 @@ def test_cholesky_gives_the_known_factor_and_its_inverse():
 def test_cholesky_factors_stacks_of_any_rank_and_scale(rank):
     scales = 10.0 ** RNG.uniform(-30, 30, (200, 12, 1))
     roots = RNG.normal(size=(200, 12, rank))
-    factors = linalg.cholesky((scales * roots) @ (scales * roots).mT) / scales
+    matrices = (scales * roots) @ (scales * roots).mT
+    with compile_mode("never"):
+        plain = linalg.cholesky(matrices)
+    with compile_mode("always"):
+        assert linalg.cholesky(matrices).tobytes() == plain.tobytes()
+    factors = plain / scales
     np.testing.assert_allclose(factors @ factors.mT, roots @ roots.mT, atol=1e-5)

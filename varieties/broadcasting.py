@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 
 from varieties.errors import ParameterError
 
+ROWS_IN_A_BLOCK = 256
+
 Selection = Callable[[NDArray[Any], int], NDArray[Any]]
 """Takes an array and the number of its last axes that belong to one value, and returns a part of it."""
 
@@ -90,6 +92,11 @@ def _flat(array: NDArray[Any], axes: int, first: int, stop: int) -> NDArray[Any]
     if axes == 1 or array.flags.c_contiguous:
         return array.reshape(-1, *value_shape)[first:stop]
     top, bottom = first // row, -(-stop // row)
+    if row <= stop - first and array.strides[0] == 0 and bottom - top > ROWS_IN_A_BLOCK:
+        # NumPy's copy of one short row is mostly overhead, so it is given many of them in a block.
+        block = np.ascontiguousarray(array[:ROWS_IN_A_BLOCK])[None]
+        array = block.repeat(-((top - bottom) // ROWS_IN_A_BLOCK), axis=0)
+        return array.reshape(-1, *value_shape)[first - top * row : stop - top * row]
     if row <= stop - first:
         return array[top:bottom].reshape(-1, *value_shape)[first - top * row : stop - top * row]
     pieces = [_flat(array[k], axes - 1, max(first - k * row, 0), min(stop - k * row, row)) for k in range(top, bottom)]

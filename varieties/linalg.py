@@ -4,18 +4,22 @@ BLAS and LAPACK round differently by machine and by batch size. These functions 
 order. Each takes a matrix or a stack of them in the last two axes.
 """
 
+import functools
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from varieties.engine.native import jit, products
+from varieties.engine.native import jit, matrices
+from varieties.engine.programs import Program, stand_in
 from varieties.engine.tiers import Meter, native_price
 from varieties.errors import ParameterError
+from varieties.math import Real, maximum, minimum, sqrt, where
 
 __all__ = ["cholesky", "invert_lower", "matmul"]
 
-_meter = Meter("matmul")
+_matmul_meter, _cholesky_meter = Meter("matmul"), Meter("cholesky")
 
 
 def matmul(a: ArrayLike, b: ArrayLike, *, upper: bool = False) -> NDArray[np.float64]:
@@ -32,7 +36,7 @@ def matmul(a: ArrayLike, b: ArrayLike, *, upper: bool = False) -> NDArray[np.flo
     stack = left.shape[:-2] if right.ndim == 2 else np.broadcast_shapes(left.shape[:-2], right.shape[:-2])
     (m, k), n = left.shape[-2:], right.shape[-1]
     out = np.empty((*stack, m, n))
-    if not out.size or not _meter.compiles(k * (3e-6 + 2e-9 * out.size), native_price):
+    if not (out.size and k) or not _matmul_meter.compiles(k * (3e-6 + 2e-9 * out.size), native_price):
         out[...] = 0.0
         with np.errstate(all="ignore"):
             for term in range(k):
@@ -41,19 +45,21 @@ def matmul(a: ArrayLike, b: ArrayLike, *, upper: bool = False) -> NDArray[np.flo
         return out
 
     count = out.size // (m * n)
-    if right.ndim == 2:
-        count, m = 1, m * count
-    factors = [_stacked(left, stack), _stacked(right, stack)]
+    if right.ndim == 2 and left.flags.c_contiguous:
+        count, m, left = 1, m * count, left.reshape(-1, k)
+    transposed = not left.flags.c_contiguous and left.swapaxes(-1, -2).flags.c_contiguous
+    factors = [_stacked(left.swapaxes(-1, -2) if transposed else left, stack), _stacked(right, stack)]
     steps = [0 if each.ndim == 2 else each.shape[-2] * each.shape[-1] for each in factors]
-    words = [*map(jit.address_of, (*factors, out)), m, k, n, *steps, int(upper)]
-    products.compiled_product(n <= jit.target().lanes)(jit.pack(words), count)
+    words = [*map(jit.address_of, (*factors, out)), m, k, n, *steps, *((1, m) if transposed else (k, 1)), int(upper)]
+    lanes = jit.target().lanes
+    matrices.compiled_product(n <= lanes, min(m, 6 if lanes == 8 else 5))(jit.pack(words), count)
     return out
 
 
-def _stacked(matrices: NDArray[Any], stack: tuple[int, ...]) -> NDArray[Any]:
-    if matrices.ndim > 2:
-        matrices = np.broadcast_to(matrices, stack + matrices.shape[-2:])
-    return np.ascontiguousarray(matrices)
+def _stacked(array: NDArray[Any], stack: tuple[int, ...]) -> NDArray[Any]:
+    if array.ndim > 2 and array.shape[:-2] != stack:
+        array = np.broadcast_to(array, stack + array.shape[-2:])
+    return np.ascontiguousarray(array)
 
 
 def cholesky(matrix: ArrayLike) -> NDArray[np.float64]:
@@ -61,23 +67,51 @@ def cholesky(matrix: ArrayLike) -> NDArray[np.float64]:
 
     A variable that earlier ones determine, to within rounding of its own variance, gets a column of zeros.
     """
-    # The stack goes last, so that NumPy's inner loops are long whether matrices are large or many.
-    left = np.moveaxis(np.asarray(matrix, np.float64), (-2, -1), (0, 1)).copy()
-    dimension, factor = len(left), np.zeros(left.shape)
-    unexplained = np.moveaxis(np.diagonal(left), -1, 0)  # a view, which follows the updates
-    negligible = 4 * dimension * np.finfo(float).eps * unexplained
-    for j in range(dimension):
-        column = left[j:, j] / np.sqrt(np.where(left[j, j] > negligible[j], left[j, j], np.inf))
-        # A pivot that is only rounding error mustn't explain more variance than there is.
-        most = np.sqrt(np.maximum(unexplained[j:], 0.0))
-        factor[j:, j] = column = np.minimum(np.maximum(column, -most), most)
-        left[j + 1 :, j + 1 :] -= column[1:, None] * column[None, 1:]
-    return np.ascontiguousarray(np.moveaxis(factor, (0, 1), (-2, -1)))
+    left = _square("cholesky", matrix).copy()
+    dimension, factor = left.shape[-1], np.zeros(left.shape)
+    unexplained = np.diagonal(left, axis1=-2, axis2=-1)  # a view, which follows the updates
+    negligible = np.ascontiguousarray(4 * dimension * 2.0**-52 * unexplained)
+    if left.size and _cholesky_meter.compiles(dimension * (1.2e-5 + 2e-9 * left.size), native_price):
+        addresses = [jit.address_of(each) for each in (left, factor, negligible)]
+        for j in range(dimension):
+            _elimination()(jit.pack([*addresses, dimension, j]), left.size // dimension**2)
+        return factor
+    with np.errstate(all="ignore"):
+        for j in range(dimension):
+            pivot = left[..., j, j, None], negligible[..., j, None]
+            factor[..., j:, j] = column = _entry(left[..., j:, j], unexplained[..., j:], *pivot)
+            rest = left[..., j + 1 :, j + 1 :]
+            rest[...] = _remainder(rest, column[..., 1:, None], column[..., None, 1:])
+    return factor
+
+
+def _entry(covariance: Real, unexplained: Real, pivot: Real, negligible: Real) -> Real:
+    """A pivot that is only rounding error mustn't explain more variance than there is."""
+    most = sqrt(maximum(unexplained, 0.0))
+    return minimum(maximum(covariance / sqrt(where(pivot > negligible, pivot, np.inf)), -most), most)
+
+
+def _remainder(covariance: Real, first: Real, second: Real) -> Real:
+    return covariance - first * second
+
+
+@functools.cache
+def _elimination() -> Callable[[bytes, int], int]:
+    symbols = [stand_in("f") for _ in range(4)]
+    entry, remainder = Program(symbols, [_entry(*symbols)]), Program(symbols[:3], [_remainder(*symbols[:3])])
+    return matrices.compiled_elimination(entry, remainder)
+
+
+def _square(owner: str, matrix: ArrayLike) -> NDArray[np.float64]:
+    array = np.asarray(matrix, np.float64)
+    if array.ndim < 2 or array.shape[-1] != array.shape[-2]:
+        raise ParameterError(f"{owner} needs a square matrix or a stack of them, got shape {array.shape}.")
+    return array
 
 
 def invert_lower(matrix: ArrayLike) -> NDArray[np.float64]:
     """Return the inverse of a lower triangular matrix, by forward substitution."""
-    lower = np.asarray(matrix, np.float64)
+    lower = _square("invert_lower", matrix)
     inverse = np.broadcast_to(np.eye(lower.shape[-1]), lower.shape).copy()
     for i in range(lower.shape[-1]):
         inverse[..., i, : i + 1] /= lower[..., i, i, None]

@@ -15,7 +15,7 @@ from varieties.ranges import argument_names, pick
 from varieties.strategies.arguments import Arguments
 from varieties.strategies.batch import Batch
 from varieties.strategies.method import Cost, Declarations, Method, Supply, one_at_a_time
-from varieties.strategies.placing import is_placed, place
+from varieties.strategies.placing import place
 
 
 class ArrayMethod(Method):
@@ -52,10 +52,10 @@ class ArrayMethod(Method):
         return constants
 
     def fill(self, out: NDArray[Any], supply: Supply, arguments: Arguments) -> Cost:
-        if not (is_placed(arguments) and isinstance(supply, Positions)):
+        if not isinstance(supply, Positions):
             return super().fill(out, supply, arguments)
         values, cost = self._draw(out.shape, supply, arguments)
-        place(out, values, arguments, self.label)  # which saves a copy
+        place(out, values, arguments, self.label)
         return cost
 
     def fill_standard(self, out: NDArray[Any], supply: Supply, arguments: Arguments) -> Cost:

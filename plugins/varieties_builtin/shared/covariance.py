@@ -1,5 +1,6 @@
 """Covariance matrices: the rules that they obey, and the way to and from independent normals."""
 
+import contextlib
 from typing import Any
 
 import numpy as np
@@ -44,6 +45,9 @@ def _least_eigenvalue(matrix: Matrix) -> Any:
 
 
 def is_semidefinite(matrix: Matrix) -> Any:
+    with contextlib.suppress(np.linalg.LinAlgError):
+        if np.isfinite(np.linalg.cholesky(matrix)).all():  # the usual case, told several times faster
+            return True
     return _least_eigenvalue(matrix) >= -1e-10
 
 

@@ -1,12 +1,13 @@
 """A program as a loop over arrays, a few vector registers at a time.
 
 The compiled function takes the address of a list of words, and a count. The list has a word for each
-operand (two for a table: its address and size), then the address of each output. It returns a status.
+operand (two for a table or a cycle: its address and size), then the address of each output. It returns a status.
 
 An operand is read as one of:
 - `shared`: the word is the value of every lane;
 - `column`: the word is the address of an array;
 - `counter`: lane i has the word plus i;
+- `cycle`: an array that starts again whenever it ends;
 - `table`.
 
 An output is written as one of:
@@ -22,10 +23,11 @@ from typing import Any
 import numpy as np
 
 from varieties.engine.native import jit
-from varieties.engine.native.assembler import Code, Word
+from varieties.engine.native.assembler import Code, Variable, Word
 from varieties.engine.native.translation import FLAGGED, Array, Translator, Vector
 from varieties.engine.programs import Program
 
+MOST_LANES = 64
 LONG_PROGRAM = 450
 IN_TURN = {"twos": 2, "fours": 4}
 
@@ -51,18 +53,20 @@ def _loop_text(program: Program, reads: Sequence[str], writes: Sequence[str], wi
 
     values: dict[int, Any] = {}
     sources: dict[int, Word] = {}
+    cycles: dict[int, tuple[Word, Word, Variable]] = {}
     for number, read in enumerate(reads):
         if read == "table":
             values[number] = Array(next(listed), next(listed))
         elif read == "shared":
-            word = code.splat(next(listed), "i64", 1)
-            values[number] = translator.from_words(word, program.steps[number].type, 1)
+            values[number] = translator.from_word(next(listed), program.steps[number].type)
+        elif read == "cycle":
+            cycles[number] = next(listed), next(listed), code.variable(0)
         else:
             sources[number] = next(listed)
     targets = [words if write == "flag" else next(listed) for write in writes]
 
     # What is the same for all lanes, such as the set-up of scalar parameters, runs once.
-    shared, varying = [], dict.fromkeys(sources)
+    shared, varying = [], dict.fromkeys([*sources, *cycles])
     for number in range(program.arity, len(program.steps)):
         if any(k in varying for k in program.steps[number].operands):
             varying[number] = None
@@ -72,9 +76,11 @@ def _loop_text(program: Program, reads: Sequence[str], writes: Sequence[str], wi
 
     with code.counting(count, width) as index:
         left = count - index
-        for number, lanes in _read(code, sources, reads, index, left, width).items():
+        read_lanes = _read(code, sources, reads, index, left, width)
+        read_lanes |= {number: _next_in_cycle(code, *cycle, width) for number, cycle in cycles.items()}
+        for number, lanes in read_lanes.items():
             values[number] = translator.from_words(lanes, program.steps[number].type, width)
-        translator.run(program, values, [k for k in varying if k not in sources])
+        translator.run(program, values, [k for k in varying if k >= program.arity])
         outputs = [translator.widen(values[k], width) for k in program.outputs]
         _write(translator, outputs, writes, targets, index, left)
     code.give(translator.status.get())
@@ -98,6 +104,12 @@ def _read(
                 others = "poison" if whole else code.splat(sources[number][index], "i64", width)
                 lanes[number].set(code.load_lanes(sources[number].pointer(index), width, mask, others))
     return {number: str(variable.get()) for number, variable in lanes.items()}
+
+
+def _next_in_cycle(code: Code, address: Word, period: Word, place: Variable, width: int) -> str:
+    lanes, after = code.load_lanes(address.pointer(place.get()), width), place.get() + width
+    place.set(code.word(f"select i1 {after >= period}, i64 {after - period}, i64 {after}"))
+    return lanes
 
 
 def _write(
@@ -137,6 +149,11 @@ def operand_words(operands: Sequence[Any], reads: Sequence[str], kept: list[Any]
     for operand, read in zip(operands, reads, strict=True):
         if read == "shared":
             words.append(jit.word_of(operand))
+            continue
+        if read == "cycle":  # a period of at least a vector, and a vector more to run into
+            period = operand.size * -(-MOST_LANES // operand.size)
+            kept.append(np.resize(operand, period + MOST_LANES))
+            words += [jit.address_of(kept[-1]), period]
             continue
         if operand.itemsize != 8 or not operand.flags.c_contiguous:
             operand = np.ascontiguousarray(operand, np.int64 if operand.dtype == bool else None)

@@ -137,12 +137,9 @@ class _Writer:
         return bits.get()
 
     def evaluate(self, program: Program) -> list[Word]:
-        code, translator, values = self.code, Translator(self.code), {}
-        for k, step in enumerate(program.steps[: program.arity]):
-            word = (self.real if step.type == "f" else self.integer)(self.arguments[_FIRST_PARAMETER + k])
-            values[k] = translator.from_words(code.splat(word, "i64", 1), step.type, 1)
-        translator.run(program, values, range(program.arity, len(program.steps)))
-        return [code.word(f"bitcast <1 x i64> {translator.to_words(values[k])} to i64") for k in program.outputs]
+        readers = [self.real if step.type == "f" else self.integer for step in program.steps[: program.arity]]
+        words = [read(self.arguments[_FIRST_PARAMETER + k]) for k, read in enumerate(readers)]
+        return Translator(self.code).on_words(program, words)
 
     def draw(self, branches: Sequence[Branch], outputs: list[Word], driver: Word, request: Word, count: Word) -> None:
         code = self.code

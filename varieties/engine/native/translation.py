@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -64,6 +64,15 @@ class Translator:
         for number in numbers:
             step = program.steps[number]
             values[number] = self._step(step, [values[k] for k in step.operands])
+
+    def on_words(self, program: Program, words: Sequence[Word]) -> list[Word]:
+        """Run a program on single values. Its operands and its outputs are words."""
+        values = {k: self.from_word(word, program.steps[k].type) for k, word in enumerate(words)}
+        self.run(program, values, range(program.arity, len(program.steps)))
+        return [self.code.word(f"bitcast <1 x i64> {self.to_words(values[k])} to i64") for k in program.outputs]
+
+    def from_word(self, word: Word, letter: str) -> Vector:
+        return self.from_words(self.code.splat(word, "i64", 1), letter, 1)
 
     def widen(self, value: Vector, width: int) -> Vector:
         if value.width == width:
