@@ -86,11 +86,12 @@ def _fill(law: Law, flat: NDArray[Any], supply: Supply, shape: tuple[int, ...], 
         flat[first:stop] = outputs.narrowed(chunk_law, law.labelled(values), flat.dtype)
         return cost
 
-    if flat.size <= CHUNK:
+    straight = not (converts or law.batch_shape or law.method.needs_temporaries)
+    if flat.size <= (LARGE_CHUNK if straight and threads == 1 else CHUNK):
         return fill_chunk(0, count) if converts else law.fill(flat, supply, shape, 0)
     if not isinstance(supply, Positions):
         threads = 1
     chunk = max(CHUNK * count // flat.size, 1)
-    if not (converts or law.batch_shape or law.method.needs_temporaries):
+    if straight:
         chunk = min(max(chunk, count // (4 * threads) if threads > 1 else count), LARGE_CHUNK)
     return total(run_chunks(fill_chunk, count, chunk + chunk % 2 if chunk > 1 else 1, threads))

@@ -22,6 +22,8 @@ from varieties.truncation.bounds import intersection
 REGISTERED = "registered"
 """The plugin that `register` adds items to."""
 
+_NUMBERS = frozenset((float, int))
+
 
 class Registry:
     """Distributions, methods, sources and checks by name. `vr.sample` and the rest use a shared one.
@@ -197,6 +199,16 @@ class Registry:
 
     def law(self, distribution: Any, *, method: Any = None, truncate: Any = None, **parameters: Any) -> Law:
         """Return a law, as `vr.law` does, except that it shares the caller's arrays."""
+        plain = type(distribution) is str and truncate is None and (method is None or type(method) is str)
+        if not (plain and _NUMBERS.issuperset(map(type, parameters.values()))):
+            return self._law(distribution, method, truncate, parameters)
+        # A program that draws in blocks asks for one law again and again. As text, 0.0 and -0.0 differ.
+        request, last = repr((distribution, method, parameters)), self._found.get(Law)
+        if last is None or last[0] != request:
+            last = self._found[Law] = request, self._law(distribution, method, None, parameters)
+        return last[1]
+
+    def _law(self, distribution: Any, method: Any, truncate: Any, parameters: dict[str, Any]) -> Law:
         if isinstance(distribution, str | Distribution):
             family = self.distribution(distribution) if isinstance(distribution, str) else distribution
             if isinstance(method, Method) and canonical(method.distribution) not in map(

@@ -87,10 +87,22 @@ class HybridMethod(Method):
         return str(self.valid) if str(self.valid) in texts else ", or ".join(texts)
 
     def prepare(self, arguments: Arguments) -> None:
-        if not arguments.varying and (branch := self.branch_at(arguments.values, arguments.ranks)):
+        if branch := self._shared_branch(arguments):
             branch.prepare(arguments)
 
+    def _shared_branch(self, arguments: Arguments) -> Method | None:
+        if arguments.varying:
+            return None
+        if self not in arguments.memo:
+            arguments.memo[self] = self.branch_at(arguments.values, arguments.ranks)
+        return arguments.memo[self]
+
+    def _fill_by(self, branch: Method, out: NDArray[Any], supply: Supply, arguments: Arguments) -> Cost:
+        return branch.fill(out, supply.salted(self.salts[branch]) if type(supply) is Positions else supply, arguments)
+
     def fill(self, out: NDArray[Any], supply: Supply, arguments: Arguments) -> Cost:
+        if shared := self._shared_branch(arguments):
+            return self._fill_by(shared, out, supply, arguments)
         shares, left = [], None
         for branch in self.branches:
             covered = branch.covers(arguments.values, arguments.ranks)
@@ -99,8 +111,7 @@ class HybridMethod(Method):
             mine = covered if left is None else covered & left
             count = len(out) if mine is True else np.count_nonzero(mine)
             if count == len(out):
-                own = supply.salted(self.salts[branch]) if isinstance(supply, Positions) else supply
-                return branch.fill(out, own, arguments)
+                return self._fill_by(branch, out, supply, arguments)
             if count:
                 shares.append((count, branch, mine))
                 left = ~mine if left is None else left ^ mine

@@ -55,8 +55,10 @@ class VectorMethod(Method):
         self._fused: dict[Any, tuple[Attempt, tuple[str, ...]] | None] = {}
 
     def prepare(self, arguments: Arguments) -> None:
-        if not arguments.vary(self.setup.names) and not self.setup.traced(arguments):
-            self.setup.shared(arguments)
+        if self not in arguments.memo:
+            if not arguments.vary(self.setup.names) and not self.setup.traced(arguments):
+                self.setup.shared(arguments)
+            arguments.memo[self] = "prepared"
 
     def fill(self, out: NDArray[Any], supply: Supply, arguments: Arguments) -> Cost:
         if isinstance(supply, Positions) and (fused := self.fused(arguments, out.dtype.kind == "i")):

@@ -28,7 +28,7 @@ from varieties.engine.native.translation import FLAGGED, Array, Translator, Vect
 from varieties.engine.programs import Program
 
 MOST_LANES = 64
-LONG_PROGRAM = 450
+LONG_PROGRAM = 600
 IN_TURN = {"twos": 2, "fours": 4}
 
 
