@@ -18,7 +18,9 @@ from varieties.engine.programs import Program, stand_in
 from varieties.engine.threads import checkpoint
 from varieties.engine.tracing import Symbol, as_symbol, surely
 
-SHORT_PROGRAM = 200
+SHORT_PROGRAM = 80
+"""A method of fewer steps is light: it runs in one loop with its input."""
+
 LARGE = 2**15
 """From so many values a call on, more code is compiled to make them faster."""
 
@@ -89,7 +91,7 @@ class CompiledAttempt:
         results = [self.trace(*map(as_symbol, each), *operands) for each in zip(*drawn, strict=True)]
         done = functools.reduce(operator.and_, [accepted & fits for _, accepted, fits in results])
         program = Program([*address, *operands], [*(value for value, _, _ in results), ~done])
-        return elementwise.compile_loop(program, _RANGE_READS + self.reads, (_in_turn(self.pairs), "flag"))
+        return elementwise.compile_loop(program, _RANGE_READS + self.reads, (_in_turn(self.pairs), "flag", "prefetch"))
 
     def fill(self, out: NDArray[Any], positions: Positions, operands: Sequence[Any]) -> int:
         """Fill a contiguous array, and return the number of attempts."""
@@ -136,7 +138,7 @@ def _range_loop(kind: str, pairs: bool, narrow: bool) -> int:
     symbols: list[Any] = [stand_in("u") for _ in range(5)]
     key, extra, mirror, block, slot = symbols
     program = Program(symbols, inputs.for_block(kind, key, extra, mirror, block, slot, pairs))
-    return elementwise.compile_loop(program, _RANGE_READS, (_in_turn(pairs),), narrow)
+    return elementwise.compile_loop(program, _RANGE_READS, (_in_turn(pairs), "prefetch"), narrow)
 
 
 @functools.cache

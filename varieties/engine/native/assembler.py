@@ -156,6 +156,10 @@ class Code:
             rest = ("ptr", pointer), ("i32", 1), (f"<{width} x i1>", mask)
             self.call("void", f"llvm.masked.store.v{width}i64.p0", (vector, value), *rest)
 
+    def prefetch(self, pointer: str) -> None:
+        """Ask for a cache line. The address needn't be valid."""
+        self.call("void", "llvm.prefetch.p0", ("ptr", pointer), ("i32", 0), ("i32", 3), ("i32", 1))
+
     def negation(self, condition: str) -> str:
         return self.value(f"xor i1 {condition}, true")
 

@@ -15,6 +15,8 @@ An output is written as one of:
 - `twos` or `fours`: it and the next one or three outputs take turns in one array;
 - `bitmap`: a bit for each lane, and rubbish beyond the count up to a whole vector;
 - `flag`: the status is FLAGGED if any lane is true. It has no address.
+
+A last write may be `prefetch`, of no output: as much memory as the first write fills is fetched from its address.
 """
 
 from collections.abc import Sequence
@@ -28,7 +30,7 @@ from varieties.engine.native.translation import FLAGGED, Array, Translator, Vect
 from varieties.engine.programs import Program
 
 MOST_LANES = 64
-LONG_PROGRAM = 600
+LONG_PROGRAM = 450
 IN_TURN = {"twos": 2, "fours": 4}
 
 
@@ -123,6 +125,11 @@ def _write(
     code, width = translator.code, outputs[0].width
     pending, stores = iter(outputs), []
     for write, target in zip(writes, targets, strict=True):
+        if write == "prefetch":
+            each = IN_TURN.get(writes[0], 1)
+            for line in range(0, width * each, 8):
+                code.prefetch(target.pointer(index * each + line))
+            continue
         value = next(pending)
         if write == "column":
             stores.append((translator.to_words(value), target, 1))

@@ -5,8 +5,8 @@ the attempt. Rejected lanes wait in the queue until there are enough of them for
 Where the method has a squeeze, the first pass makes that test alone, and the lanes that it leaves in
 doubt take their inputs to the queue, for the test in full. One driver serves all methods of the same `Layout`.
 
-A light method spends much of its time on memory, which one loop for inputs and attempt together overlaps
-with its arithmetic. The driver tries that loop on a long span, and goes back to tiles if it rejects anything.
+A light method would spend much of its time on the buffer, so it has one loop for input and attempt together.
+The driver tries that loop on a long span, and goes back to tiles if it rejects anything.
 """
 
 from __future__ import annotations
@@ -27,6 +27,7 @@ HEAD = 9
 
 TILE = 1024
 SPAN = 16 * TILE
+AHEAD = 2048
 WORTH_A_PASS = 512
 BUFFER = TILE + WORTH_A_PASS + 72
 """Words in a buffer: a full queue, with room to spare and a length that spreads buffers over the cache."""
@@ -118,7 +119,8 @@ class _Driver:
                     with code.when(done.get().equals(self.next_span.get())):
                         self.span(count)
                 first = done.get()
-                size = (self.next_span.get().at_most(count) - first).at_most(TILE)
+                to_a_line = (self.out.after(first) >> 3 & 6) * -1 + TILE  # so the next tile stores whole vectors
+                size = (self.next_span.get().at_most(count) - first).at_most(to_a_line)
                 with code.when(size > 0):
                     self.first_attempts(first, size)
                     done.set(first + size)
@@ -149,7 +151,8 @@ class _Driver:
         code, first = self.code, self.done.get()
         blocks = (count - first).at_most(SPAN) >> self.block // 2
         address: list[Word | int] = [self.key, self.extra, self.mirror, (self.positions + first) >> self.block // 2, 0]
-        words = [*address, *(word for operand in self.operands for word in operand), self.out.after(first)]
+        words = [*address, *(word for operand in self.operands for word in operand)]
+        words += [self.out.after(first), self.out.after(first + AHEAD)]
         whole = code.both(self.call(self.span_loop, words, blocks).equals(0), blocks > 0)
         with code.when(whole):
             self.done.set(first + blocks * self.block)
@@ -191,8 +194,12 @@ class _Driver:
             position = self.positions + first
             within, shift = position & self.block - 1, self.block // 2
             blocks = (size + within + (self.block - 1)) >> shift
+            # Philox leaves the memory idle, so each input's loop fetches some that the attempt will need.
+            reads = zip(self.operands, self.layout.reads, strict=True)
+            needed = [self.out, *(words[0] for words, read in reads if read == "column")]
             for k, (loop, _) in enumerate(self.input_loops):
-                self.call(loop, [self.key, self.extra, self.mirror, position >> shift, k, self.inputs[k]], blocks)
+                memory = self.inputs[k], needed[k].after(first) if k < len(needed) else self.inputs[k]
+                self.call(loop, [self.key, self.extra, self.mirror, position >> shift, k, *memory], blocks)
             inputs = [buffer.after(within) for buffer in self.inputs]
         pairs = zip(self.operands, self.layout.reads, strict=True)
         operands = [[words[0].after(first)] if read == "column" else words for words, read in pairs]
