@@ -256,7 +256,8 @@ class Range:
                 holds = holds.all(axis=tuple(range(-ranks[name], 0))) if name in ranks else holds
                 covered = holds if covered is True else covered & holds
         for rule in self.rules:
-            covered = covered & rule.holds(values)
+            if (holds := rule.holds(values)) is not True:  # NumPy is slow to join a bool and an array
+                covered = holds if covered is True else covered & holds
         return covered if isinstance(covered, np.ndarray) else bool(covered)
 
     def complaint(self, values: Mapping[str, Any], ranks: Mapping[str, int]) -> str:

@@ -8,7 +8,7 @@ from scipy import special, stats
 
 import varieties as vr
 from varieties.engine.tiers import compile_mode
-from varieties.math import log, lookup, squeeze, where
+from varieties.math import exp, floor, integer, log, lookup, memoized, squeeze, where
 
 TIERS = pytest.mark.parametrize("mode", ["never", "always"])
 
@@ -150,3 +150,36 @@ def test_a_fraction_from_a_discrete_method_is_an_error(mode):
 def test_constants_that_the_function_doesnt_take_are_an_error():
     with pytest.raises(vr.PluginError, match="1 inputs and 2 constants"):
         vr.sample("uniform", method=vector(lambda u, a: u, setup=lambda: (1, 2)))
+
+
+def falling(k, rate):
+    return exp(-rate * abs(k))
+
+
+@pytest.mark.parametrize("whole", [floor, integer])
+@pytest.mark.parametrize("leaks", [False, True])
+def test_a_memoized_function_gives_the_same_values_from_a_table(whole, leaks):
+    def attempt(u, v, mean):
+        k = whole(40 * u) - 10
+        return k + 10, v < memoized(falling, k, -3, 2 * floor(mean), u if leaks else 1 / mean)
+
+    method = vector(attempt, inputs=("uniform", "uniform"), distribution="poisson")
+    for mean in (5.5, 7.0):
+        with compile_mode("never"):
+            expected = vr.sample("poisson", mean=mean, method=method, size=20_000, rng=1)
+        assert set(expected) <= set(range(7, 11 + 2 * int(mean)))
+        with compile_mode("always"):
+            for means in (mean, np.full(20_000, mean)):
+                assert np.array_equal(vr.sample("poisson", mean=means, method=method, size=20_000, rng=1), expected)
+    tabled = [each.compiled for each, _ in method._fused.values() if "_with_a_table" in vars(each.compiled)]
+    assert len(tabled) == (0 if leaks else 1)
+
+
+@TIERS
+def test_a_loop_method_may_call_a_memoized_function(mode):
+    chance = vr.kernel(falling)
+    method = vr.loop_method("uniform", "trial", portable=True)(
+        lambda rng: memoized(chance, floor(3 * rng.uniform()), 0, 1, 1.0)
+    )
+    with compile_mode(mode):
+        assert sorted(set(vr.sample("uniform", method=method, size=50, rng=1))) == pytest.approx([0, np.exp(-1), 1])

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
-from varieties.engine import inputs
+from varieties.engine import inputs, memos
 from varieties.engine.native import elementwise, jit, retries
 from varieties.engine.operands import at_lanes
 from varieties.engine.positions import Positions
@@ -54,7 +54,8 @@ class CompiledAttempt:
         self.kinds, self.forms, self.reads, self.trace = kinds, forms, reads, trace
         self.pairs = inputs.PARITY in kinds
         symbols = [stand_in(form) for form in (*(inputs.dtype_of(kind).kind for kind in kinds), *forms)]
-        value, accepted, fits = trace(*symbols)
+        value, accepted, fits = results = trace(*symbols)
+        self._memo = None if "column" in reads else memos.Memo.of(results, symbols[len(kinds) :])
 
         def program(condition: Symbol) -> Program:
             return Program(symbols, [value, ~condition, condition & ~fits])
@@ -93,8 +94,19 @@ class CompiledAttempt:
         program = Program([*address, *operands], [*(value for value, _, _ in results), ~done])
         return elementwise.compile_loop(program, _RANGE_READS + self.reads, (_in_turn(self.pairs), "flag", "prefetch"))
 
+    @functools.cached_property
+    def _with_a_table(self) -> CompiledAttempt:
+        """The same attempt, with the table of its memoized function as a last operand."""
+
+        def trace(*symbols: Any) -> Sequence[Symbol]:
+            return memos.read_from(symbols[-1], self.trace(*symbols[:-1]))
+
+        return CompiledAttempt(self.kinds, (*self.forms, "table f"), (*self.reads, "table"), trace)
+
     def fill(self, out: NDArray[Any], positions: Positions, operands: Sequence[Any]) -> int:
         """Fill a contiguous array, and return the number of attempts."""
+        if self._memo and (table := self._memo.table(operands, len(out))) is not None:
+            return self._with_a_table.fill(out, positions, [*operands, table])
         keyed, attempts = positions.keyed, 0
         listed = keyed or positions.listed is not None
         _, driver, scratch_words, loops = self.driver(listed, keyed, False, len(out) >= LARGE)

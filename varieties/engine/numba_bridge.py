@@ -134,6 +134,10 @@ def _iterate(step: Any, going: Any, state: Any, *fixed: Any) -> Any:
     return state
 
 
+def _memoized(function: Any, k: Any, low: Any, high: Any, *parameters: Any) -> Any:
+    return function(k, *parameters) if low <= k <= high else 0.0
+
+
 _define(primitives.where, lambda condition, a, b: a if condition else b)
 _define(primitives.real, lambda x: np.float64(x))
 _define(primitives.sqrt, lambda x: np.sqrt(np.float64(x)))
@@ -143,6 +147,7 @@ _define(primitives.from_bits, lambda bits: np.int64(bits).view(np.float64))
 _define(primitives.lookup, lambda table, index: table[min(max(primitives.integer(index), 0), table.size - 1)])
 _define(primitives.squeeze, lambda quick, full: quick or full)
 _define(primitives.iterate, _iterate)
+_define(primitives.memoized, _memoized)
 overload(primitives.integer, jit_options=INLINED)(
     lambda x: (lambda x: np.int64(x)) if not isinstance(x, types.Float) else (lambda x: _integer(x))
 )

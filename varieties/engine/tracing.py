@@ -10,7 +10,7 @@ from __future__ import annotations
 import itertools
 import operator
 from collections.abc import Callable
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
@@ -301,6 +301,12 @@ class Symbol(Traced):
     def squeezed(self, full: Any) -> Symbol:
         return Symbol("or", (convert(self, "b"), convert(full, "b")), "b", SQUEEZE)
 
+    def within(self, low: Any, high: Any, value: Any) -> Symbol:
+        symbol = _select((self >= low) & (self <= high), value, 0.0)
+        if self.type in "fi":
+            symbol.data = Window(self, as_symbol(low), as_symbol(high))
+        return symbol
+
     def look_up_in(self, table: Any) -> Symbol:
         if isinstance(table, Symbol):
             raise UsedAsTable(table)
@@ -313,6 +319,14 @@ class Symbol(Traced):
 
     def iterate(self, step: Callable[..., Any], going: Any, state: tuple[Any, ...], *fixed: Any) -> Any:
         return _iterate(step, going, state, fixed)
+
+
+class Window(NamedTuple):
+    """What marks the value of a `memoized` function: its argument, and the ends of that argument's range."""
+
+    k: Symbol
+    low: Symbol
+    high: Symbol
 
 
 class Table(Traced):

@@ -40,6 +40,9 @@ class Traced:
     def squeezed(self, full: Real) -> Real:
         raise NotImplementedError
 
+    def within(self, low: Real, high: Real, value: Real) -> Real:
+        raise NotImplementedError
+
     def iterate(self, step: Callable[..., Any], going: Real, state: tuple[Real, ...], *fixed: Any) -> Any:
         raise NotImplementedError
 
@@ -142,6 +145,16 @@ def squeeze(quick: Real, full: Real) -> Real:
     Compiled code then makes the costly test only where the cheap one fails.
     """
     return quick.squeezed(full) if isinstance(quick, Traced) else quick | full
+
+
+def memoized(function: Callable[..., Real], k: Real, low: Real, high: Real, *parameters: Any) -> Real:
+    """Return `function(k, *parameters)` for a whole k from `low` to `high`, and 0 for any other k.
+
+    It is meant for the probabilities in a discrete rejection method. A large draw with scalar parameters
+    computes each of them once, in a table, and gets the same bits.
+    """
+    value = function(k, *parameters)
+    return k.within(low, high, value) if isinstance(k, Traced) else where((k >= low) & (k <= high), value, 0.0)
 
 
 def iterate(step: Callable[..., Any], going: Real, state: tuple[Real, ...], *fixed: Any) -> Any:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import varieties as vr
-from varieties.math import Real, exp, floor, integer, iterate, log, log1p, minimum, sqrt, where
+from varieties.math import Real, exp, floor, integer, iterate, log1p, maximum, memoized, minimum, sqrt, where
 from varieties_builtin.shared import search, tabulated
 from varieties_builtin.shared.domains import COUNT, PROBABILITY
 from varieties_builtin.shared.saddle_point import poisson_probability
@@ -83,6 +83,12 @@ def btrs_setup(trials: Real, p: Real) -> tuple[Real, ...]:
     return trials, p > 0.5, mean, whole, part, -0.0873 + 0.0248 * b + 0.01 * rare, b, height, at_mode
 
 
+def share_of_mode(offset: Real, whole: Real, part: Real, n: Real, mean: Real, at_mode: Real) -> Real:
+    """Return P(X = whole + offset) over the mode's probability, up to a factor that is in the hat's height."""
+    exponent, square = probability(whole + offset, offset - part, n, mean)
+    return exp(exponent - at_mode) / sqrt(square)
+
+
 def btrs_acceptance(trials: int, p: float) -> float:
     *_, height, at_mode = btrs_setup(trials, p)
     exponent, square = poisson_probability(float(trials), 0.0, float(trials))
@@ -104,14 +110,13 @@ def btrs(
 ) -> tuple[Real, Real]:
     """Transformed rejection."""
     a, b, height, at_mode = hat
-    u = u - 0.5
+    u, n, reach = u - 0.5, trials * 1.0, tabulated.reach(mean)
     inverse = 1 / (0.5 - abs(u))
     offset = floor((2 * a * inverse + b) * u + part + 0.5)
-    k = whole + offset
-    exponent, square = probability(k, offset - part, trials * 1.0, mean)
-    accepted = log(v * height * sqrt(square) / (a * inverse * inverse + b)) <= exponent - at_mode
-    count = integer(whole) + integer(offset)  # k itself skips integers beyond 2**53
-    return where(flipped, trials - count, count), (k >= 0) & (k <= trials) & accepted
+    low, high = maximum(-reach, -whole), minimum(reach, n - whole)
+    share = memoized(share_of_mode, offset, low, high, whole, part, n, mean, at_mode)
+    count = integer(whole) + integer(offset)  # a float would skip integers beyond 2**53
+    return where(flipped, trials - count, count), v * height < share * (a * inverse * inverse + b)
 
 
 hybrid = vr.hybrid_method(
@@ -125,7 +130,7 @@ hybrid = vr.hybrid_method(
 
 def weights(trials: int, p: float) -> tabulated.Listing:
     n, rare = int(trials), min(p, 1 - p)
-    mode, reach, odds = int((n + 1) * rare), tabulated.reach(n * rare), rare / (1 - rare)
+    mode, reach, odds = int((n + 1) * rare), int(tabulated.reach(n * rare)), rare / (1 - rare)
     low, high = max(mode - reach, 0), min(mode + reach, n)
     listed = search.outward_weights(mode, low, high, lambda k: (n - k) * odds / (k + 1))
     return (n - high, listed[::-1]) if p > 0.5 else (low, listed)

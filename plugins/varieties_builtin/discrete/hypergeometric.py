@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 import varieties as vr
-from varieties.math import Real, floor, integer, log, maximum, minimum, sqrt, where
+from varieties.math import Real, exp, floor, integer, maximum, memoized, minimum, sqrt, where
 from varieties_builtin.shared import search, tabulated
 from varieties_builtin.shared.domains import COUNT
 from varieties_builtin.shared.saddle_point import poisson_probability
@@ -100,6 +100,13 @@ def hrua_setup(good: Real, bad: Real, draws: Real) -> tuple[Real, ...]:
     return good, bad, draws, *cell, width, *probability(whole + to_mode, to_mode - (mean - whole), *cell)
 
 
+def share_of_mode(offset: Real, at_mode: Real, mode_square: Real, g: Real, n: Real, total: Real, mean: Real) -> Real:
+    """Return the probability of the mean's whole part plus an offset, over that of the mode."""
+    whole = floor(mean)
+    exponent, square = probability(whole + offset, offset - (mean - whole), g, n, total, mean)
+    return exp(exponent - at_mode) * sqrt(mode_square / square)
+
+
 def hrua_acceptance(good: int, bad: int, draws: int) -> float:
     _, _, _, g, n, total, _, width, exponent, square = hrua_setup(good, bad, draws)
     for margin, power in ((total, 1), (g, -1), (total - g, -1), (n, -1), (total - n, -1)):
@@ -121,12 +128,11 @@ def hrua_acceptance(good: int, bad: int, draws: int) -> float:
 def ratio_of_uniforms(u: Real, v: Real, good: Real, bad: Real, draws: Real, *constants: Real) -> tuple[Real, Real]:
     """The ratio of uniforms (HRUA), with probabilities that don't cancel in a large population."""
     g, n, total, mean, width, at_mode, mode_square = constants
-    whole = floor(mean)
+    whole, reach = floor(mean), tabulated.reach(mean)
     offset = floor(mean - whole + 0.5 + width * (v - 0.5) / u)
-    k = whole + offset
-    exponent, square = probability(k, offset - (mean - whole), g, n, total, mean)
-    accepted = (k >= 0) & (k <= minimum(g, n)) & (log(u * u * sqrt(square / mode_square)) <= exponent - at_mode)
-    return good_drawn(integer(whole) + integer(offset), good, bad, draws), accepted
+    low, high = maximum(-reach, -whole), minimum(reach, minimum(g, n) - whole)
+    share = memoized(share_of_mode, offset, low, high, at_mode, mode_square, g, n, total, mean)
+    return good_drawn(integer(whole) + integer(offset), good, bad, draws), u * u < share
 
 
 hybrid = vr.hybrid_method(
@@ -150,7 +156,7 @@ def urn(rng: vr.Draws, good: int, bad: int, draws: int) -> int:
 
 def weights(good: int, bad: int, draws: int) -> tabulated.Listing:
     good, bad, draws = int(good), int(bad), int(draws)
-    mode, reach = (draws + 1) * (good + 1) // (good + bad + 2), tabulated.reach(least_cell(good, bad, draws)[3])
+    mode, reach = (draws + 1) * (good + 1) // (good + bad + 2), int(tabulated.reach(least_cell(good, bad, draws)[3]))
     low, high = max(mode - reach, draws - bad, 0), min(mode + reach, good, draws)
 
     def ratio(j: Any) -> Any:  # at k = mode + j; counting from the mode keeps each factor exact

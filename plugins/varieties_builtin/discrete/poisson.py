@@ -3,7 +3,7 @@
 import math
 
 import varieties as vr
-from varieties.math import Real, exp, floor, log, log1p, maximum, sqrt
+from varieties.math import Real, exp, floor, log, log1p, maximum, memoized, sqrt
 from varieties_builtin.shared import search, tabulated
 from varieties_builtin.shared.domains import COUNT
 from varieties_builtin.shared.incomplete_gamma import poisson_functions
@@ -98,7 +98,7 @@ def rejection(e: Real, v: Real, scale: Real, t: Real, at_mode: Real, mode_square
 
 def weights(mean: float) -> tabulated.Listing:
     """Return a first value and weights from there on, which leave out less than 1e-19 of the mass."""
-    mode, reach = int(mean), tabulated.reach(mean)
+    mode, reach = int(mean), int(tabulated.reach(mean))
     low = max(mode - reach, 0)
     return low, search.outward_weights(mode, low, mode + reach, lambda k: mean / (k + 1))
 
@@ -115,8 +115,13 @@ PTRS_SHIFT = 0.445
 
 def ptrs_setup(mean: Real) -> tuple[Real, ...]:
     b = 0.931 + 2.53 * sqrt(mean)
-    whole = floor(mean)
-    return mean, whole, mean - whole, -0.059 + 0.02483 * b, b, 1.1239 + 1.1328 / (b - 3.4)
+    return mean, -0.059 + 0.02483 * b, b, 1.1239 + 1.1328 / (b - 3.4)
+
+
+def probability(offset: Real, whole: Real, mean: Real) -> Real:
+    """Return P(X = whole + offset), where `whole` is the mean's whole part."""
+    exponent, square = poisson_probability(whole + offset, offset - (mean - whole), mean)
+    return exp(exponent) / sqrt(square)
 
 
 @vr.vector_method(
@@ -129,14 +134,13 @@ def ptrs_setup(mean: Real) -> tuple[Real, ...]:
     acceptance=lambda mean: 1 / ptrs_setup(mean)[-1],
     citation="Hörmann 1993",
 )
-def ptrs(u: Real, v: Real, mean: Real, whole: Real, part: Real, a: Real, b: Real, height: Real) -> tuple[Real, Real]:
+def ptrs(u: Real, v: Real, mean: Real, a: Real, b: Real, height: Real) -> tuple[Real, Real]:
     """Transformed rejection. On vectors the paper's squeezes save nothing, so only the full test is made."""
-    u = u - 0.5
+    u, whole, reach = u - 0.5, floor(mean), tabulated.reach(mean)
     inverse = 1 / (0.5 - abs(u))
-    offset = floor((2 * a * inverse + b) * u + part + PTRS_SHIFT)
-    k = whole + offset
-    exponent, square = poisson_probability(k, offset - part, mean)
-    return k, (k >= 0) & (log(v * height * sqrt(square) / (a * inverse * inverse + b)) <= exponent)
+    offset = floor((2 * a * inverse + b) * u + (mean - whole) + PTRS_SHIFT)
+    chance = memoized(probability, offset, maximum(-reach, -whole), reach, whole, mean)
+    return whole + offset, v * height < chance * (a * inverse * inverse + b)
 
 
 hybrid = vr.hybrid_method(

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import varieties as vr
-from varieties.math import Real, sqrt
+from varieties.math import Real, floor, sqrt
 from varieties_builtin.shared import search
 from varieties_builtin.shared.alias import alias_draw, alias_table
 
@@ -19,9 +19,9 @@ LARGEST_VARIANCE = 1e10
 """It takes a table of two million entries."""
 
 
-def reach(variance: float) -> int:
+def reach(variance: Real) -> Real:
     """Return how far from its mode a sum of independent indicators has under 1e-19 of its mass (Bernstein)."""
-    return int(9.5 * sqrt(variance)) + 30
+    return floor(9.5 * sqrt(variance)) + 30
 
 
 def setup_of(listing: Callable[..., Listing], build: Callable[[Any], tuple[Any, Any]]) -> Callable[..., Any]:

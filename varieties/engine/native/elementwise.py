@@ -30,17 +30,19 @@ from varieties.engine.native.translation import FLAGGED, Array, Translator, Vect
 from varieties.engine.programs import Program
 
 MOST_LANES = 64
-LONG_PROGRAM = 450
+LONG_PROGRAM, LONG_WITH_BRANCHES = 450, 200
 IN_TURN = {"twos": 2, "fours": 4}
 
 
 def _width_for(program: Program) -> int:
     """Several registers of lanes go through the steps side by side, to hide the latency of each step.
 
-    A long program has enough to overlap as it is, and more registers would only spill.
+    A long program has enough to overlap as it is, and more registers would only spill, above all
+    across a branch.
     """
-    lanes = jit.target().lanes
-    return lanes * (8 if lanes == 8 and len(program.steps) < LONG_PROGRAM else 4)
+    lanes, branches = jit.target().lanes, any(step.operation == "loop" for step in program.steps)
+    is_short = len(program.steps) < (LONG_WITH_BRANCHES if branches else LONG_PROGRAM)
+    return lanes * (8 if lanes == 8 and is_short else 4)
 
 
 def compile_loop(program: Program, reads: Sequence[str], writes: Sequence[str], narrow: bool = False) -> int:
