@@ -1,4 +1,4 @@
-"""Small draws that a program repeats, with scalar parameters that may change at each call.
+"""Small draws that a program repeats, with parameters that may change at each call.
 
 Python's checks take far longer than such a draw. So once a call has been seen often enough, the
 distribution's domains and rules are traced like a method, and a compiled entry takes over. It gives
@@ -9,9 +9,10 @@ from __future__ import annotations
 
 import ctypes
 import sys
-from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
+
+import numpy as np
 
 from varieties.draws import draw
 from varieties.engine.native.entries import MOST_VALUES, Branch, Entry
@@ -22,6 +23,7 @@ from varieties.laws import Law
 from varieties.math import floor, where
 from varieties.ranges import Interval
 from varieties.registry import REGISTERED, default_registry
+from varieties.strategies.arguments import Arguments
 from varieties.strategies.hybrid import HybridMethod
 from varieties.strategies.method import Method
 from varieties.strategies.vector import VectorMethod
@@ -44,15 +46,15 @@ class Shortcut:
         draw: A function of a stream, None or another method's name, a size, and the parameters.
     """
 
-    __slots__ = ("_calls", "_distribution", "_entry", "_method", "_names", "_ordinary", "draw")
+    __slots__ = ("_calls", "_distribution", "_entries", "_method", "_names", "_ordinary", "draw")
 
     def __init__(
         self, distribution: str, *names: str, method: str | None = None, ordinary: Callable[..., Any] | None = None
     ) -> None:
         """`ordinary`, a function like `draw`, gets the first try at calls that the entry doesn't take."""
         self._distribution, self._names, self._method, self._ordinary = distribution, names, method, ordinary
-        self._calls: Counter[Any] | None = Counter() if _SUPPORTED else None
-        self._entry: Entry | None = None
+        self._calls = 0
+        self._entries: dict[bool, Entry | None] = {}
         self.draw: Callable[..., Any] = self._draw_in_python
 
     def _draw_in_python(self, stream: Stream, method: Any, size: Any, *values: Any) -> Any:
@@ -63,26 +65,28 @@ class Shortcut:
             self._distribution, method=self._method if method is None else method, **parameters
         )
         result = draw(law, size, stream, None, None, None, None)[0]
-        if self._calls is not None and method is None and is_small(size) and not law.batch_shape:
-            self._count(self._calls, law, values, size is None)
+        if _SUPPORTED and method is None and is_small(size) and len(law.batch_shape) < 2:
+            self._calls += 1
+            if self._calls % CALLS_BEFORE_COMPILING == 0 and current_mode() in ("auto", "always"):
+                self._extend(law, values, size is None and not law.batch_shape)
         return result
 
-    def _count(self, calls: Counter[Any], law: Law, values: tuple[Any, ...], single: bool) -> None:
-        if not all(isinstance(value, float | int) for value in values):
+    def _extend(self, law: Law, values: tuple[Any, ...], single: bool) -> None:
+        """Have an entry take calls like this one."""
+        arrays = bool(law.batch_shape)
+        if not all(isinstance(value, float | int | np.ndarray) for value in values):
             return
-        arguments, leaves = law.arguments, list(_leaves(law.method))
-        number = next(k for k, (path, _) in enumerate(leaves) if all(m.covers(arguments.values, {}) for m in path))
-        calls[number, single] += 1
-        if calls[number, single] != CALLS_BEFORE_COMPILING or current_mode() not in ("auto", "always"):
-            return
-        self._entry = self._entry or self._compile(law)
-        if self._entry is None:
-            self._calls = None
-        elif fused := _fused(leaves[number][0][-1], law):
-            self._entry.install(number, single, fused[0].compiled.driver(single=single), len(fused[1]))
-            self.draw = self._entry.function
+        if arrays not in self._entries:
+            self._entries[arrays] = entry = self._compile(law, arrays)
+            self.draw = entry.function if entry else self.draw
+        if entry := self._entries[arrays]:
+            for number, (path, _) in enumerate(_leaves(law.method)):
+                if all(method.covers(law.arguments.values, {}) is True for method in path):
+                    if fused := _fused(path[-1], law):
+                        entry.install(number, single, fused[0].compiled.driver(single=single), len(fused[1]))
+                    return
 
-    def _compile(self, law: Law) -> Entry | None:
+    def _compile(self, law: Law, arrays: bool) -> Entry | None:
         family, registry = law.distribution, default_registry()
         replaceable = REGISTERED in (registry.plugin_of(family).name, registry.plugin_of(law.method).name)
         if replaceable or law.value_shape or family.discrete.names or law.method.truncation != "never":
@@ -104,7 +108,7 @@ class Shortcut:
                 program = Program(list(symbols.values()), [where(valid, number, -1), *standard.values()])
         except Exception:  # some rule or conversion needs real numbers, so only Python can check it
             return None
-        return Entry(program, branches, law.discrete, self._draw_in_python) if program.portable else None
+        return Entry(program, branches, law.discrete, arrays, self.draw) if program.portable else None
 
 
 def is_small(size: Any) -> bool:
@@ -122,7 +126,11 @@ def _leaves(method: Method) -> Iterator[tuple[tuple[Method, ...], int]]:
 
 
 def _fused(method: Method, law: Law) -> Any:
-    fused = method.fused(law.arguments, law.discrete) if isinstance(method, VectorMethod) else None
+    arguments = law.arguments
+    if law.batch_shape:  # an entry gives each number as a column
+        columns = {name: np.atleast_1d(value) for name, value in arguments.values.items() if value is not None}
+        arguments = Arguments({**arguments.values, **columns}, tuple(columns), arguments.ranks, arguments.laws, {})
+    fused = method.fused(arguments, law.discrete) if isinstance(method, VectorMethod) else None
     return fused if fused and not fused[0].meter.refused else None
 
 

@@ -4,6 +4,9 @@ An entry is called as `entry(stream, method, size, *parameters)`. It checks the 
 program, picks a branch, takes positions from the stream and calls that branch's driver. Whatever it
 can't do, errors included, it hands to a Python function with the same arguments. It holds the GIL
 throughout, which makes its use of the stream and of its own memory atomic.
+
+One kind of entry takes scalar parameters. The other takes one-dimensional arrays of one length among them, if
+one branch serves all their values.
 """
 
 from __future__ import annotations
@@ -16,21 +19,27 @@ import numpy as np
 
 from varieties import stream
 from varieties.engine.native import jit, retries
-from varieties.engine.native.assembler import Code, Word
+from varieties.engine.native.assembler import Code, Variable, Word
 from varieties.engine.native.translation import Translator
 from varieties.engine.programs import Program
 
 MOST_VALUES = 2**13
 """A larger draw should release the GIL, and Python's part in it no longer matters."""
 
+_COLUMN = MOST_VALUES + 8
 _METH_FASTCALL = 0x80
 _FIRST_PARAMETER = 3
 _FUNCTIONS = (
     "PyFloat_FromDouble", "PyLong_FromLongLong", "PyLong_AsLongLongAndOverflow", "PyObject_GetAttr",
     "PyObject_Vectorcall", "Py_DecRef",
 )  # fmt: skip
-_OBJECTS = {"float": float, "float64": np.float64, "int": int, "None": None, "empty": np.empty, "name": "_address"}
-_TABLE = (*_FUNCTIONS, *_OBJECTS, "dtype", "fallback")
+_OBJECTS = {
+    "float": float, "float64": np.float64, "int": int, "None": None, "empty": np.empty, "name": "_address",
+    "ndarray": np.ndarray, "dtype f": np.dtype(np.float64), "dtype i": np.dtype(np.int64),
+}  # fmt: skip
+_TABLE = (*_FUNCTIONS, *_OBJECTS, "fallback", "columns")
+_AXES, _SHAPE, _STRIDES, _DTYPE = 1, 2, 3, 5
+"""The words after the data pointer, in NumPy's `PyArrayObject`."""
 
 _kept: list[Any] = []
 """What entries point to. Their code is never unloaded, so neither is this."""
@@ -54,11 +63,14 @@ class Entry:
     The program's first output is the number of the branch, or -1 for none.
     """
 
-    def __init__(self, program: Program, branches: Sequence[Branch], discrete: bool, fallback: Any) -> None:
-        objects = [*_OBJECTS.values(), np.dtype(np.int64 if discrete else np.float64), fallback]
+    def __init__(
+        self, program: Program, branches: Sequence[Branch], discrete: bool, arrays: bool, fallback: Any
+    ) -> None:
+        objects = [*_OBJECTS.values(), fallback, np.empty(len(program.outputs) * _COLUMN * arrays)]
         functions = [ctypes.cast(getattr(ctypes.pythonapi, name), ctypes.c_void_p).value for name in _FUNCTIONS]
         self._table = np.array([*functions, *map(id, objects), *[0] * (4 * len(branches))], np.uint64)
-        definition = _MethodDef(b"draw", jit.load(_Writer(program, branches, discrete).code.text()), _METH_FASTCALL)
+        writer = (_ArrayWriter if arrays else _Writer)(program, branches, discrete)
+        definition = _MethodDef(b"draw", jit.load(writer.code.text()), _METH_FASTCALL)
         make = ctypes.PYFUNCTYPE(ctypes.py_object, ctypes.c_void_p, ctypes.py_object, ctypes.c_void_p)
         self.function: Callable[..., Any] = make(("PyCFunction_NewEx", ctypes.pythonapi))(
             ctypes.addressof(definition), self._table, None
@@ -66,11 +78,13 @@ class Entry:
         _kept.append((objects, definition))
 
     def install(self, branch: int, single: bool, driver: Any, operands: int) -> None:
-        """Let the entry use this driver for one branch's scalars, or for its arrays."""
+        """Let the entry use this driver for one branch's single values, or for its arrays of them."""
+        slot = len(_TABLE) + 4 * branch + 2 * single
+        if self._table[slot]:
+            return
         scratch = retries.scratch_memory(driver.scratch_words)
         request = np.array([jit.address_of(scratch), 0, 0, 0, 0, 0, *driver.loops, *[0] * operands], np.uint64)
         _kept.append((scratch, request))
-        slot = len(_TABLE) + 4 * branch + 2 * single
         self._table[slot : slot + 2] = driver.address, jit.address_of(request)
 
 
@@ -84,23 +98,19 @@ class _Writer:
 
         self.require(self.arity.equals(_FIRST_PARAMETER + program.arity))
         self.require(self.arguments[1].equals(self.get("None")))
-        size = self.arguments[2]
-        single = code.word(f"zext i1 {size.equals(self.get('None'))} to i64")
-        count = code.variable(1)
-        with code.when(single.equals(0)):
-            count.set(self.integer(size))
-            self.require(code.both(count.get() > 0, count.get() <= MOST_VALUES))
-
-        outputs = self.evaluate(program)
+        single, count, outputs = self.read(program)
         self.require(outputs[0] >= 0)
         slot = self.table.after((outputs[0] * 2 + single) * 2 + len(_TABLE))
         self.require(slot[0].differs(0))
         with code.when(single.equals(0)):
-            self.spare[0], self.spare[1] = size, self.get("dtype")
-            self.array.set(self.get("PyObject_Vectorcall").call(self.get("empty"), self.spare, 2, 0))
+            size = self.get("PyLong_FromLongLong").call(count)
+            with code.when(size.differs(0)):
+                self.spare[0], self.spare[1] = size, self.get("dtype i" if discrete else "dtype f")
+                self.array.set(self.get("PyObject_Vectorcall").call(self.get("empty"), self.spare, 2, 0))
+                self.get("Py_DecRef").call(size)
             with code.when(self.array.get().equals(0), rarely=True):
                 code.give(0)
-        self.draw(branches, outputs, slot[0], slot[1], count.get())
+        self.draw(branches, outputs, slot[0], slot[1], count)
 
         with code.when(self.array.get().differs(0)):
             code.give(self.array.get())
@@ -117,6 +127,9 @@ class _Writer:
         with self.code.when(self.code.negation(condition), rarely=True):
             self.get("Py_DecRef").call(self.array.get())
             self.code.give(self.get("PyObject_Vectorcall").call(self.get("fallback"), self.arguments, self.arity, 0))
+
+    def scalar(self, number: Word, letter: str) -> Word:
+        return self.real(number) if letter == "f" else self.integer(number)
 
     def integer(self, number: Word) -> Word:
         self.require(_type_of(number).equals(self.get("int")))
@@ -136,10 +149,16 @@ class _Writer:
             bits.set(code.value(f"bitcast double {converted} to i64"))
         return bits.get()
 
-    def evaluate(self, program: Program) -> list[Word]:
-        readers = [self.real if step.type == "f" else self.integer for step in program.steps[: program.arity]]
-        words = [read(self.arguments[_FIRST_PARAMETER + k]) for k, read in enumerate(readers)]
-        return Translator(self.code).on_words(program, words)
+    def read(self, program: Program) -> tuple[Word, Word, list[Word]]:
+        """Return 1 if a single value is wanted, the number of values, and the program's outputs."""
+        code, size = self.code, self.arguments[2]
+        single, count = code.word(f"zext i1 {size.equals(self.get('None'))} to i64"), code.variable(1)
+        with code.when(single.equals(0)):
+            count.set(self.integer(size))
+            self.require(code.both(count.get() > 0, count.get() <= MOST_VALUES))
+        steps = program.steps[: program.arity]
+        words = [self.scalar(self.arguments[_FIRST_PARAMETER + k], step.type) for k, step in enumerate(steps)]
+        return single, count.get(), Translator(code).on_words(program, words)
 
     def draw(self, branches: Sequence[Branch], outputs: list[Word], driver: Word, request: Word, count: Word) -> None:
         code = self.code
@@ -162,6 +181,45 @@ class _Writer:
         self.require(driver.call(request, count).equals(0))
         self.require(request[0][0].equals(count))
         state[stream.POSITION] = position + count
+
+
+class _ArrayWriter(_Writer):
+    """The program runs for each value, and leaves its outputs in columns."""
+
+    def read(self, program: Program) -> tuple[Word, Word, list[Word]]:
+        code, size, length = self.code, self.arguments[2], self.code.variable(-1)
+        steps = program.steps[: program.arity]
+        places = [self.locate(self.arguments[_FIRST_PARAMETER + k], step.type, length) for k, step in enumerate(steps)]
+        count = length.get()
+        self.require(code.both(count > 0, count <= MOST_VALUES))
+        with code.when(size.differs(self.get("None"))):
+            self.require(self.integer(size).equals(count))
+
+        columns = [_contents(self.get("columns")).after(k * _COLUMN) for k in range(len(program.outputs))]
+        translator = Translator(code)
+        with code.counting(count) as i:
+            outputs = translator.on_words(program, [(start + i * stride)[0] for start, stride in places])
+            for column, output in zip(columns, outputs, strict=True):
+                column[i] = output
+            self.require(outputs[0].equals(columns[0][0]))
+        return count * 0, count, [columns[0][0], *columns[1:]]
+
+    def locate(self, parameter: Word, letter: str, length: Variable) -> tuple[Word, Word]:
+        """Return the address of a parameter's first value, and the bytes from one to the next."""
+        code, is_array = self.code, _type_of(parameter).equals(self.get("ndarray"))
+        start, stride = code.variable(code.word(f"ptrtoint ptr {code.allocate('i64')} to i64")), code.variable(0)
+        with code.when(code.negation(is_array)):
+            start.get()[0] = self.scalar(parameter, letter)
+        with code.when(is_array):
+            fields = parameter + jit.DATA_OFFSET
+            self.require(code.value(f"icmp eq i32 {code.value(f'load i32, ptr {fields.pointer(_AXES)}')}, 1"))
+            self.require(fields[_DTYPE].equals(self.get("dtype " + letter)))
+            with code.when(length.get() < 0):
+                length.set(fields[_SHAPE][0])
+            self.require(length.get().equals(fields[_SHAPE][0]))
+            start.set(fields[0])
+            stride.set(fields[_STRIDES][0])
+        return start.get(), stride.get()
 
 
 def _contents(address: Word) -> Word:
