@@ -138,6 +138,17 @@ def test_a_light_method_in_one_pass_keeps_its_values_and_counts(least, start, sh
     assert draw("always") == draw("never")
 
 
+@pytest.mark.parametrize("edge", [2**33, 2**34, 2**63, 2**64 - 2**33])
+@pytest.mark.parametrize("size", [101, 70_001])
+@pytest.mark.parametrize("attempt", [lambda u: u, lambda u: (u, 1 - u, True)])
+def test_a_range_may_cross_a_change_in_the_counters_high_half(edge, size, attempt):
+    def draw(mode):
+        with compile_mode(mode):
+            return vr.sample("uniform", method=vector(attempt), size=size, start=edge - size // 2 - 1, rng=1)
+
+    assert np.array_equal(draw("always"), draw("never"))
+
+
 @TIERS
 def test_a_fraction_from_a_discrete_method_is_an_error(mode):
     loop = vr.loop_method("poisson", "trial", portable=True)(lambda rng: 1.5)

@@ -24,7 +24,7 @@ SHORT_PROGRAM = 80
 LARGE = 2**15
 """From so many values a call on, more code is compiled to make them faster."""
 
-_RANGE_READS = ("shared", "shared", "shared", "counter", "shared")
+_RANGE_READS = ("shared", "shared", "shared", "counter", "shared", "shared")
 _scratch = threading.local()
 
 
@@ -86,9 +86,8 @@ class CompiledAttempt:
 
     def _span_loop(self) -> int:
         """Compile the input and the attempt as one loop over blocks. It flags any value that needs more."""
-        address: list[Any] = [stand_in("u") for _ in range(5)]
-        operands = [stand_in(form) for form in self.forms]
-        drawn = [inputs.for_block(kind, *address, pairs=self.pairs) for kind in self.kinds]  # type: ignore[misc]
+        address, operands = [stand_in("u") for _ in _RANGE_READS], [stand_in(form) for form in self.forms]
+        drawn = [inputs.for_block(kind, self.pairs, address) for kind in self.kinds]
         results = [self.trace(*map(as_symbol, each), *operands) for each in zip(*drawn, strict=True)]
         done = functools.reduce(operator.and_, [accepted & fits for _, accepted, fits in results])
         program = Program([*address, *operands], [*(value for value, _, _ in results), ~done])
@@ -147,9 +146,8 @@ def _in_turn(pairs: bool) -> str:
 @functools.cache
 def _range_loop(kind: str, pairs: bool, narrow: bool) -> int:
     """Compile the loop that draws one input for a range of blocks."""
-    symbols: list[Any] = [stand_in("u") for _ in range(5)]
-    key, extra, mirror, block, slot = symbols
-    program = Program(symbols, inputs.for_block(kind, key, extra, mirror, block, slot, pairs))
+    address = [stand_in("u") for _ in _RANGE_READS]
+    program = Program(address, inputs.for_block(kind, pairs, address))
     return elementwise.compile_loop(program, _RANGE_READS, (_in_turn(pairs), "prefetch"), narrow)
 
 

@@ -5,6 +5,8 @@ A 96-bit key is two words: `key` has Philox's two key words, and `extra` fills t
 `mirror` is a word of all ones on a mirrored stream, and 0 otherwise.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from varieties.math.logarithms import unchecked_log
@@ -19,16 +21,21 @@ SPARE_BITS, EXPONENT_OF_ONE, TO_SIGN = U(12), U(0x3FF0000000000000), U(62)
 
 @inner
 def philox(key: Real, extra: Real, counter: Real, slot: Real) -> tuple[Real, Real]:
-    """Return one block as two words (Salmon, Moraes, Dror and Shaw 2011).
+    """Return one block as two words (Salmon, Moraes, Dror and Shaw 2011)."""
+    return ten_rounds(key, counter, counter >> HALF, slot, extra)
 
-    Each 32-bit word lives in a 64-bit lane. Its upper half holds rubbish, masked before use.
-    """
-    c0, c1, c2, c3, k0, k1 = counter, counter >> HALF, slot, extra, key, key >> HALF
-    for _ in range(10):
+
+@inner
+def ten_rounds(key: Real, c0: Real, c1: Real, c2: Real, c3: Real) -> tuple[Real, Real]:
+    """Each 32-bit word lives in a 64-bit lane. Its upper half holds rubbish, masked before use."""
+    k0, k1 = key, key >> HALF
+    for _ in range(9):
         p0, p1 = (c0 & LOW) * MULTIPLIERS[0], (c2 & LOW) * MULTIPLIERS[1]
         c0, c1, c2, c3 = (p1 >> HALF) ^ c1 ^ k0, p1, (p0 >> HALF) ^ c3 ^ k1, p0
         k0, k1 = k0 + INCREMENTS[0], k1 + INCREMENTS[1]
-    return (c0 << HALF) | (c1 & LOW), (c2 << HALF) | (c3 & LOW)
+    # In the tenth, each product already has its halves where the result wants them.
+    p0, p1 = (c0 & LOW) * MULTIPLIERS[0], (c2 & LOW) * MULTIPLIERS[1]
+    return p1 ^ (c1 << HALF) ^ (k0 << HALF), p0 ^ (c3 << HALF) ^ (k1 << HALF)
 
 
 @inner
@@ -73,9 +80,8 @@ def dtype_of(kind: str) -> np.dtype:
     return np.dtype(np.uint64 if kind in ("bits", PARITY) else np.float64)
 
 
-def for_pair(kind: str, key: Real, extra: Real, mirror: Real, pair: Real, slot: Real) -> tuple[Real, Real]:
-    """Return the inputs of positions 2 pair and 2 pair + 1, which share a block."""
-    first, second = philox(key, extra, pair, slot)
+def from_block(kind: str, first: Real, second: Real, mirror: Real) -> tuple[Real, Real]:
+    """Return the inputs that a block's words give to an even position and to the next."""
     if kind == "normal":
         return normals(first, second, mirror)
     return FROM_ONE_WORD[kind](first, mirror), FROM_ONE_WORD[kind](second, mirror)
@@ -91,11 +97,16 @@ def for_position(kind: str, key: Real, extra: Real, mirror: Real, position: Real
     return FROM_ONE_WORD[kind](where(odd, second, first), mirror)
 
 
-def for_block(kind: str, key: Real, extra: Real, mirror: Real, block: Real, slot: Real, pairs: bool) -> list[Real]:
-    """Return the inputs of the positions that share a block: two, or four if an attempt gives `pairs` of values."""
+def for_block(kind: str, pairs: bool, address: Sequence[Real]) -> list[Real]:
+    """Return the inputs of the positions that share a block: two, or four if an attempt gives `pairs` of values.
+
+    The address is the key, its extra word, the mirror, the low and the high half of the block's number, and the slot.
+    """
     if kind == PARITY:
         return [U(0), ONE, U(0), ONE]
-    return [each for each in for_pair(kind, key, extra, mirror, block, slot) for _ in range(1 + pairs)]
+    key, extra, mirror, low, high, slot = address
+    first, second = ten_rounds(key, low, high, slot, extra)
+    return [each for each in from_block(kind, first, second, mirror) for _ in range(1 + pairs)]
 
 
 def for_attempt(kind: str, key: Real, extra: Real, mirror: Real, position: Real, slot: Real, pairs: bool) -> Real:

@@ -120,7 +120,7 @@ class _Driver:
                         self.span(count)
                 first = done.get()
                 to_a_line = (self.out.after(first) >> 3 & 6) * -1 + TILE  # so the next tile stores whole vectors
-                size = (self.next_span.get().at_most(count) - first).at_most(to_a_line)
+                size = self.in_reach(first, (self.next_span.get().at_most(count) - first).at_most(to_a_line))
                 with code.when(size > 0):
                     self.first_attempts(first, size)
                     done.set(first + size)
@@ -147,11 +147,21 @@ class _Driver:
             self.call(loop, [key, extra, self.mirror, positions, tries, draws, k, inputs[k]], count)
         return inputs
 
+    def address(self, lane: Word, slot: int) -> list[Word | int]:
+        """Return what the loop for a range needs to know of its first block."""
+        number = (self.positions + lane) >> self.block // 2
+        return [self.key, self.extra, self.mirror, number, number >> 32, slot]
+
+    def in_reach(self, lane: Word, size: Word) -> Word:
+        """Cut a range short where the high half of its blocks' numbers changes. Sharing that saves Philox a tenth."""
+        if self.layout.listed:
+            return size
+        return size.at_most((((self.positions + lane) ^ -1) & (self.block << 32) - 1) + 1)
+
     def span(self, count: Word) -> None:
         code, first = self.code, self.done.get()
-        blocks = (count - first).at_most(SPAN) >> self.block // 2
-        address: list[Word | int] = [self.key, self.extra, self.mirror, (self.positions + first) >> self.block // 2, 0]
-        words = [*address, *(word for operand in self.operands for word in operand)]
+        blocks = self.in_reach(first, (count - first).at_most(SPAN)) >> self.block // 2
+        words = [*self.address(first, 0), *(word for operand in self.operands for word in operand)]
         words += [self.out.after(first), self.out.after(first + AHEAD)]
         whole = code.both(self.call(self.span_loop, words, blocks).equals(0), blocks > 0)
         with code.when(whole):
@@ -191,15 +201,14 @@ class _Driver:
             key, extra = (word.after(first) if self.layout.keyed else word for word in (self.key, self.extra))
             inputs = self.draw_listed([key, extra, self.positions.after(first)], self.zeros, self.inputs, size)
         else:
-            position = self.positions + first
-            within, shift = position & self.block - 1, self.block // 2
-            blocks = (size + within + (self.block - 1)) >> shift
+            within = (self.positions + first) & self.block - 1
+            blocks = (size + within + (self.block - 1)) >> self.block // 2
             # Philox leaves the memory idle, so each input's loop fetches some that the attempt will need.
             reads = zip(self.operands, self.layout.reads, strict=True)
             needed = [self.out, *(words[0] for words, read in reads if read == "column")]
             for k, (loop, _) in enumerate(self.input_loops):
                 memory = self.inputs[k], needed[k].after(first) if k < len(needed) else self.inputs[k]
-                self.call(loop, [self.key, self.extra, self.mirror, position >> shift, k, *memory], blocks)
+                self.call(loop, [*self.address(first, k), *memory], blocks)
             inputs = [buffer.after(within) for buffer in self.inputs]
         pairs = zip(self.operands, self.layout.reads, strict=True)
         operands = [[words[0].after(first)] if read == "column" else words for words, read in pairs]
