@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from varieties import outputs
 from varieties.broadcasting import flat_range
 from varieties.engine.positions import Positions
+from varieties.engine.temporaries import temporary
 from varieties.engine.threads import run_chunks, thread_count
 from varieties.errors import ParameterError
 from varieties.laws import Law
@@ -80,7 +81,7 @@ def _fill(law: Law, flat: NDArray[Any], supply: Supply, shape: tuple[int, ...], 
         part = supply[first:stop] if isinstance(supply, Positions) else supply
         if not converts:
             return law.fill(flat[first:stop], part, shape, first)
-        values = np.empty((stop - first, *law.value_shape), own)
+        values = temporary((stop - first, *law.value_shape), own)
         cost = law.fill(values, part, shape, first)
         chunk_law = law.select(flat_range(shape, first, stop)) if law.batch_shape and not law.discrete else law
         flat[first:stop] = outputs.narrowed(chunk_law, law.labelled(values), flat.dtype)

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from varieties.engine.native import jit, matrices
 from varieties.engine.programs import Program, stand_in
+from varieties.engine.temporaries import temporary
 from varieties.engine.tiers import Meter, native_price
 from varieties.errors import ParameterError
 from varieties.math import Real, maximum, minimum, sqrt, where
@@ -35,7 +36,7 @@ def matmul(a: ArrayLike, b: ArrayLike, *, upper: bool = False) -> NDArray[np.flo
         raise ParameterError(f"matmul needs shapes (..., m, k) and (..., k, n), got {left.shape} and {right.shape}.")
     stack = left.shape[:-2] if right.ndim == 2 else np.broadcast_shapes(left.shape[:-2], right.shape[:-2])
     (m, k), n = left.shape[-2:], right.shape[-1]
-    out = np.empty((*stack, m, n))
+    out = temporary((*stack, m, n))
     if not (out.size and k) or not _matmul_meter.compiles(k * (3e-6 + 2e-9 * out.size), native_price):
         out[...] = 0.0
         with np.errstate(all="ignore"):

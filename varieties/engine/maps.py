@@ -11,6 +11,7 @@ import numpy as np
 from varieties.engine.native import elementwise, jit
 from varieties.engine.operands import at_lanes
 from varieties.engine.programs import LANES, Program, stand_in
+from varieties.engine.temporaries import temporary
 from varieties.engine.tiers import Meter, inside_a_method, native_price
 from varieties.engine.tracing import DTYPES, UsedAsTable
 from varieties.errors import SamplingError
@@ -76,7 +77,8 @@ class Map:
             writes = ["bitmap" if dtype is np.bool_ else "column" for dtype in self.dtypes]
             self.loops[reads] = jit.callable_at(elementwise.compile_loop(self.program, reads, writes))
         outputs = [
-            np.empty(count // 8 + 8, np.uint8) if each is np.bool_ else np.empty(count, each) for each in self.dtypes
+            np.empty(count // 8 + 8, np.uint8) if each is np.bool_ else temporary((count,), each)
+            for each in self.dtypes
         ]
         kept: list[Any] = []
         words = elementwise.operand_words(operands, reads, kept) + [jit.address_of(output) for output in outputs]

@@ -65,6 +65,10 @@ def checkpoint() -> None:
         raise _Stopped
 
 
+def is_in_a_job() -> bool:
+    return _job.get() is not None
+
+
 def chunks_left() -> int:
     """Return how many chunks like the current one its job has yet to do, this one included."""
     job = _job.get()

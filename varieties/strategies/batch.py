@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from varieties.engine import inputs, textbook
 from varieties.engine.attempts import Attempt
 from varieties.engine.positions import NESTED, PURPOSE, Positions
+from varieties.engine.temporaries import temporary
 from varieties.engine.threads import checkpoint
 from varieties.engine.tiers import Meter
 from varieties.errors import ParameterError, SamplingError
@@ -96,7 +97,7 @@ class Batch:
         law = self._laws.law(distribution, **keywords)
         shape, supply = self._next(size)
         law.require_fit(shape)
-        out = np.empty((math.prod(shape), *law.value_shape), np.int64 if law.discrete else np.float64)
+        out = temporary((math.prod(shape), *law.value_shape), np.int64 if law.discrete else np.float64)
         if len(out):
             self._ledger.uniforms[0] += law.fill(out, supply, shape, 0)[1]
         return law.labelled(out).reshape(shape + law.value_shape)
@@ -161,7 +162,7 @@ class Batch:
         self._ledger.uniforms[0] += count
         if not isinstance(supply, Positions):
             return np.array(textbook.draw_inputs(supply, (kind,), count)[0]).reshape(shape)
-        out = np.empty(count, np.int64 if kind == "bits" else np.float64)
+        out = temporary((count,), np.int64 if kind == "bits" else np.float64)
         if count:
             _identity(kind).fill(out, supply.salted(_INPUT_SALTS[kind]), ())
         return out.reshape(shape)
