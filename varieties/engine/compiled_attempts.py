@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
-from varieties.engine import inputs, memos
+from varieties.engine import bounds, inputs, memos
 from varieties.engine.native import elementwise, jit, retries
 from varieties.engine.operands import at_lanes
 from varieties.engine.positions import Positions
@@ -60,10 +60,15 @@ class CompiledAttempt:
         def program(condition: Symbol) -> Program:
             return Program(symbols, [value, ~condition, condition & ~fits])
 
-        self.program, sure = program(accepted), surely(accepted)
-        self.squeeze = None if sure is accepted else program(sure)
+        # The first tier also runs on a source's uniforms, which may lie nearer to 0.
+        self.program, sure, uniforms = program(accepted), surely(accepted), self._uniforms_among(symbols)
+        self.full = bounds.settle(program(accepted), uniforms)
+        self.squeeze = None if sure is accepted else bounds.settle(program(sure), uniforms)
         self.rejects = not (accepted.operation == "constant" and accepted.data)
         self._drivers: dict[tuple[bool, ...], Driver] = {}
+
+    def _uniforms_among(self, drawn: Sequence[Any]) -> list[Any]:
+        return [each for each, kind in zip(drawn, self.kinds, strict=False) if kind == "uniform"]
 
     def driver(self, listed: bool = False, keyed: bool = False, single: bool = False, large: bool = False) -> Driver:
         """Return the compiled code for a kind of positions: for one value a call if `single`, or for `large` calls."""
@@ -73,7 +78,7 @@ class CompiledAttempt:
             layout = retries.Layout(len(self.kinds), self.reads, listed, keyed, self.rejects, bool(squeeze), self.pairs)
             light = large and layout.has_spans and len(self.program.steps) < SHORT_PROGRAM
             writes = ("column", "bitmap", "flag")
-            full = elementwise.compile_loop(self.program, reads, writes, single)
+            full = elementwise.compile_loop(self.full, reads, writes, single)
             loops = [self._span_loop() if light else 0, full, full]
             if squeeze:
                 loops[1] = elementwise.compile_loop(squeeze, reads, writes)
@@ -91,6 +96,7 @@ class CompiledAttempt:
         results = [self.trace(*map(as_symbol, each), *operands) for each in zip(*drawn, strict=True)]
         done = functools.reduce(operator.and_, [accepted & fits for _, accepted, fits in results])
         program = Program([*address, *operands], [*(value for value, _, _ in results), ~done])
+        bounds.settle(program, [each for listed in self._uniforms_among(drawn) for each in listed])
         return elementwise.compile_loop(program, _RANGE_READS + self.reads, (_in_turn(self.pairs), "flag", "prefetch"))
 
     @functools.cached_property

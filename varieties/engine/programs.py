@@ -41,32 +41,32 @@ class Program:
     def __init__(self, inputs: Sequence[Symbol | Table], outputs: Sequence[Any]) -> None:
         self.arity = len(inputs)
         self.steps: list[Step] = []
-        numbers: dict[int, int] = {}
+        self.numbers = numbers = dict[int, int]()  # of each symbol's step, by its serial
         for each in inputs:
             symbol = each.symbol if isinstance(each, Table) else each
-            numbers[id(symbol)] = len(self.steps)
+            numbers[symbol.serial] = len(self.steps)
             self.steps.append(Step("input", (), symbol.type, None))
         results = [as_symbol(output) for output in outputs]
         self._add_steps(results, numbers)
-        self.outputs = tuple(numbers[id(symbol)] for symbol in results)
+        self.outputs = tuple(numbers[symbol.serial] for symbol in results)
 
     def _add_steps(self, results: list[Symbol], numbers: dict[int, int]) -> None:
         known: dict[Any, int] = {}
         pending = results[::-1]
         while pending:
             symbol = pending[-1]
-            if id(symbol) not in numbers:
-                if missing := [each for each in symbol.operands if id(each) not in numbers]:
+            if symbol.serial not in numbers:
+                if missing := [each for each in symbol.operands if each.serial not in numbers]:
                     pending.extend(reversed(missing))
                     continue
                 operation, data = symbol.operation, symbol.data
-                operands = tuple([numbers[id(each)] for each in symbol.operands])
+                operands = tuple([numbers[each.serial] for each in symbol.operands])
                 label = data.tobytes() if operation == "constant" else id(data)
                 number = known.setdefault((operation, operands, symbol.type, label), len(self.steps))
                 if number == len(self.steps):
                     data = Program(*data) if operation == "loop" else data
                     self.steps.append(Step(operation, operands, symbol.type, data))
-                numbers[id(symbol)] = number
+                numbers[symbol.serial] = number
             pending.pop()
 
     @functools.cached_property

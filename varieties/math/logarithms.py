@@ -17,7 +17,7 @@ from varieties.math.primitives import (
     to_bits,
     where,
 )
-from varieties.math.rounding import nearest, power_of_two
+from varieties.math.rounding import ROUNDER, nearest, power_of_two
 
 # ln 2 in two parts; the first has 32 bits, so its product with an exponent is exact.
 LN2_HIGH, LN2_LOW = 0.6931471803691238, 1.9082149292705877e-10
@@ -71,7 +71,7 @@ def normalize(x: Real, _: Real) -> tuple[tuple[Real, Real], bool]:
 @elementary
 def log(x: Real) -> Real:
     """Return the natural logarithm."""
-    x, shift = iterate(normalize, ((x >= 2.0**-1022) & (x < inf)) ^ True, (x, 0.0))
+    x, shift = iterate(normalize, ((x >= 2.0**-1022) & (x < inf)) ^ True, (x, -0.0))  # adding -0.0 is free
     e, f = split_exponent(x)
     return log_of_parts(e + shift, f)
 
@@ -97,8 +97,8 @@ def reduce_exponent(x: Real) -> tuple[Real, Real, Real]:
 @inner
 def scale_by_power_of_two(x: Real, n: Real) -> Real:
     """Return x 2**n, in two steps so that subnormal and infinite results come out right."""
-    half = nearest(0.5 * n)
-    return x * power_of_two(half) * power_of_two(n - half)
+    both = to_bits(n + (ROUNDER + 2046.0))  # its low bits are the sum of two biased exponents
+    return x * from_bits(both >> 1 << 52) * from_bits(both - (both >> 1) << 52)
 
 
 @elementary

@@ -40,7 +40,8 @@ def _width_for(program: Program) -> int:
     A long program has enough to overlap as it is, and more registers would only spill, above all
     across a branch.
     """
-    lanes, branches = jit.target().lanes, any(step.operation == "loop" for step in program.steps)
+    conditions = (program.steps[step.operands[0]] for step in program.steps if step.operation == "loop")
+    lanes, branches = jit.target().lanes, any(each.operation != "constant" for each in conditions)
     is_short = len(program.steps) < (LONG_WITH_BRANCHES if branches else LONG_PROGRAM)
     return lanes * (8 if lanes == 8 and is_short else 4)
 
@@ -161,7 +162,7 @@ def operand_words(operands: Sequence[Any], reads: Sequence[str], kept: list[Any]
             continue
         if read == "cycle":  # a period of at least a vector, and a vector more to run into
             period = operand.size * -(-MOST_LANES // operand.size)
-            kept.append(np.resize(operand, period + MOST_LANES))
+            kept.append(operand.take(np.arange(period + MOST_LANES), mode="wrap"))
             words += [jit.address_of(kept[-1]), period]
             continue
         if operand.itemsize != 8 or not operand.flags.c_contiguous:
