@@ -5,7 +5,7 @@ from varieties.processes import random_walk
 
 
 def evenings(rng, size):
-    return random_walk(p=18 / 38, start=10, barriers=(0, 20), runs=size, rng=rng)
+    return random_walk(p=18 / 38, initial=10, barriers=(0, 20), runs=size, rng=rng)
 
 
 results = {

@@ -19,7 +19,7 @@ def test_states_are_weighted_by_their_holding_times(averages):
 
 
 def test_linear_growth_and_extinction(averages):
-    colony = birth_death(lambda k: 2 * k, lambda k: k, until=2, start=1, runs=10_000, rng=2)
+    colony = birth_death(lambda k: 2 * k, lambda k: k, until=2, initial=1, runs=10_000, rng=2)
     averages(colony.final, math.exp(2))
     averages(colony.at(1), math.e, 3 * math.e * (math.e - 1))
     averages(colony.final == 0, math.expm1(2) / (2 * math.exp(2) - 1))
@@ -27,9 +27,9 @@ def test_linear_growth_and_extinction(averages):
 
 def test_pure_death_from_far_up(averages):
     averages(
-        birth_death(0, lambda k: k, until=1, start=200, runs=1000, rng=3).final, *stats.binom.stats(200, 1 / math.e)
+        birth_death(0, lambda k: k, until=1, initial=200, runs=1000, rng=3).final, *stats.binom.stats(200, 1 / math.e)
     )
-    large = birth_death(0, 1, until=50, start=10**12, max_population=10**12, rng=3)
+    large = birth_death(0, 1, until=50, initial=10**12, max_population=10**12, rng=3)
     assert 10**12 - 100 < large.final < 10**12
 
 
@@ -54,7 +54,7 @@ def test_time_averages_by_arithmetic():
 
 def test_an_explosion():
     with pytest.raises(vr.SamplingError, match="passed max_population = 10,000 by time"):
-        birth_death(lambda k: k * k, 0, until=100, start=1, max_population=10_000, rng=5)
+        birth_death(lambda k: k * k, 0, until=100, initial=1, max_population=10_000, rng=5)
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ def test_two_steps(averages):
 
 def test_the_stationary_law(averages):
     averages(markov_chain(ROWS, steps=200, burn_in=30, runs=500, rng=2).occupancy(), STATIONARY)
-    started = markov_chain(ROWS, steps=1, start=vr.law("categorical", p=STATIONARY), runs=30_000, rng=2)
+    started = markov_chain(ROWS, steps=1, initial=vr.law("categorical", p=STATIONARY), runs=30_000, rng=2)
     averages(started.occupancy(), STATIONARY)
 
 
@@ -30,19 +30,19 @@ def test_extreme_uniforms_never_give_an_impossible_state():
 
 
 @pytest.mark.parametrize(
-    ("rows", "start", "message"),
+    ("rows", "initial", "message"),
     [
         ([[1, 0], [0.5, 0.4]], 0, "row 1 of transitions must be probabilities that sum to 1, .* sum 0.9"),
         ([[1, 0], [0, 0]], 0, "row 1"),
         ([[1.5, -0.5], [0, 1]], 0, "0 <= transitions <= 1"),
         ([[np.nan, 1], [0, 1]], 0, "got nan"),
         ([[0.5, 0.5]], 0, "square"),
-        (ROWS, 3, "start <= 2"),
+        (ROWS, 3, "initial <= 2"),
     ],
 )
-def test_bad_input(rows, start, message):
+def test_bad_input(rows, initial, message):
     with pytest.raises(vr.ParameterError, match=message):
-        markov_chain(rows, steps=5, start=start)
+        markov_chain(rows, steps=5, initial=initial)
 
 
 def test_tosses_until_two_heads(averages):

@@ -84,8 +84,8 @@ def test_vectors(averages, keywords):
 
 
 def test_burn_in_and_thinning():
-    whole = metropolis(bell, starts=[-3, 3], draws=40, burn_in=0, rng=5).draws
-    part = metropolis(bell, starts=[-3, 3], draws=10, burn_in=10, thin=3, rng=5)
+    whole = metropolis(bell, initials=[-3, 3], draws=40, burn_in=0, rng=5).draws
+    part = metropolis(bell, initials=[-3, 3], draws=10, burn_in=10, thin=3, rng=5)
     assert np.array_equal(part.draws, whole[:, 12::3])
     assert np.array_equal(part.acceptance_rate, (np.diff(whole[:, 9:]) != 0).mean(axis=1))
 
@@ -130,8 +130,8 @@ def test_gibbs_sees_new_values_at_once_and_takes_blocks():
         (lambda: metropolis(bell, -1, proposal="exponential", draws=9), "no density at -1"),
         (lambda: metropolis(bell, [0, 0], draws=9), r"shape \(4,\)"),
         (lambda: metropolis(lambda x: bell(x[0]) + bell(x[1]), [0, 0], runs=2, draws=9), "must return an array"),
-        (lambda: metropolis(bell, draws=9), "either start"),
-        (lambda: metropolis(bell, starts=[0, 1], runs=3, draws=9), "a state for each chain"),
+        (lambda: metropolis(bell, draws=9), "either initial"),
+        (lambda: metropolis(bell, initials=[0, 1], runs=3, draws=9), "a state for each chain"),
         (lambda: metropolis(bell, 0, step=0, draws=9), "step > 0"),
         (lambda: metropolis(bell, 0, step=[1, 2], draws=9), "step has shape"),
         (lambda: metropolis(bell, 0, step=1, proposal="normal", draws=9), "either step or proposal"),

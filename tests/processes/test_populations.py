@@ -13,7 +13,7 @@ def test_extinction_and_growth(averages):
 
 
 def test_a_critical_process(averages):
-    averages(branching(vr.law("poisson", mean=1), generations=6, start=3, runs=20_000, rng=2).sizes[:, 6], 3, 18)
+    averages(branching(vr.law("poisson", mean=1), generations=6, initial=3, runs=20_000, rng=2).sizes[:, 6], 3, 18)
 
 
 def test_quantiles_couple_two_families():

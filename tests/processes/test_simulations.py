@@ -24,8 +24,10 @@ CALLS = {
     "thinning": lambda **k: processes.poisson_process(lambda t: t / (1 + t), bound=2, events=40, **k),
     "renewal": lambda **k: processes.renewal(GAMMA, until=50, **k),
     "markov": lambda **k: processes.markov_chain([[0.5, 0.5], [0.2, 0.8]], steps=60, burn_in=45, **k),
-    "birth": lambda **k: processes.birth_death(3, lambda n: n / 20, until=30, start=10, **k),
-    "branching": lambda **k: processes.branching({"distribution": "poisson", "mean": 1.5}, generations=8, start=9, **k),
+    "birth": lambda **k: processes.birth_death(3, lambda n: n / 20, until=30, initial=10, **k),
+    "branching": lambda **k: processes.branching(
+        {"distribution": "poisson", "mean": 1.5}, generations=8, initial=9, **k
+    ),
     "walk": lambda **k: processes.random_walk(NORMAL, barriers=(-8, 9), **k),
     "queue": lambda **k: processes.queue("exponential", GAMMA, customers=90, **k),
     "servers": lambda **k: processes.queue(GAMMA, "exponential", customers=90, servers=3, by_quantile=True, **k),
@@ -97,7 +99,7 @@ def test_a_law_may_differ_by_run():
     [
         lambda: processes.renewal(0, until=1),
         lambda: processes.poisson_process(lambda t: np.exp(-t), bound=1, events=50, rng=1),
-        lambda: processes.random_walk(p=0.9, start=20, barriers=(0, None), rng=1),
+        lambda: processes.random_walk(p=0.9, initial=20, barriers=(0, None), rng=1),
         lambda: processes.birth_death(1e9, 1e9, until=1e9, rng=1),
         lambda: processes.machine_interference(0, 0, machines=2, until=1),
     ],

@@ -33,7 +33,7 @@ NAMED_PERIODS = {
 def test_periods_of_named_sources(name):
     analysis = randomness.analyse(name, dimensions=2)
     assert (analysis.tail, analysis.period, analysis.notes) == (0, NAMED_PERIODS[name], [])
-    assert json.loads(json.dumps(analysis.as_dict()))["period"] == NAMED_PERIODS[name]
+    assert json.loads(json.dumps(analysis.to_dict()))["period"] == NAMED_PERIODS[name]
 
 
 def test_published_periods():

@@ -38,7 +38,7 @@ class Model:
     Row i of a column is value i of its law, drawn from `Stream(seed).child(name)`.
 
     Args:
-        source: A model file, a manifest, a Parquet file that carries one, or a dict of the same form.
+        definition: A model file, a manifest, a Parquet file that carries one, or a dict of the same form.
         size: How many rows; by default the model's own `rows`, or else 10.
         seed: An integer >= 0; by default the model's own `seed`, or else a fresh one.
 
@@ -57,14 +57,16 @@ class Model:
     """
 
     def __init__(
-        self, source: FilePath | Mapping[str, Any], *, size: int | float | None = None, seed: int | None = None
+        self, definition: FilePath | Mapping[str, Any], *, size: int | float | None = None, seed: int | None = None
     ) -> None:
-        if isinstance(source, Mapping):
-            document, self._name, folder = source, "The model", ""
-        elif isinstance(source, str | os.PathLike):
-            document, self._name, folder = read_document(source), name_of(source), os.path.dirname(source)
+        if isinstance(definition, Mapping):
+            document, self._name, folder = definition, "The model", ""
+        elif isinstance(definition, str | os.PathLike):
+            document, self._name, folder = read_document(definition), name_of(definition), os.path.dirname(definition)
         else:
-            raise ParameterError(f"A model is the path of a file, or a dict with the key 'columns'; got {source!r}.")
+            raise ParameterError(
+                f"A model is the path of a file, or a dict with the key 'columns'; got {definition!r}."
+            )
         with self._blame():
             _require_format(document)
             own_size = _whole_number(document, "rows", DEFAULT_ROWS)

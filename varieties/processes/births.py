@@ -25,7 +25,7 @@ def birth_death(
     death: Any,
     *,
     until: float,
-    start: Any = 0,
+    initial: Any = 0,
     max_population: float = 1_000_000,
     runs: float | None = None,
     rng: Any = None,
@@ -36,7 +36,7 @@ def birth_death(
         birth: The total rate of steps up: a number, a function of one state, or a list by state.
         death: The same for steps down.
         until: The time to stop at.
-        start: The first state, one for each run, or a law.
+        initial: The first state, one for each run, or a law.
         max_population: A run that passes this has exploded, which is an error.
         runs: How many independent runs.
         rng: A seed, a `Stream`, or a `Source`.
@@ -50,9 +50,9 @@ def birth_death(
     births, deaths = _Rates("birth", birth), _Rates("death", death)
     until, most = read_number(OWNER, "until", until, POSITIVE), read_count(OWNER, "max_population", max_population)
     simulation = Simulation(OWNER, runs, rng)
-    state = simulation.per_run("start", start, Interval(0, None, integer=True))
+    state = simulation.per_run("initial", initial, Interval(0, None, integer=True))
     if state.max() > most:
-        raise ParameterError(f"{OWNER}: needs start <= max_population = {most:,}, got {state.max()}. Raise the cap.")
+        raise ParameterError(f"{OWNER}: needs initial <= max_population = {most:,}, got {state.max()}. Raise the cap.")
     clock, times, states = np.zeros(simulation.count), Collector(simulation.count), Collector(simulation.count)
     active, first = simulation.all, 0
     times.add(active, clock[:, None])

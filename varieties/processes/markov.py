@@ -47,7 +47,7 @@ def markov_chain(
     transitions: ArrayLike,
     *,
     steps: float,
-    start: Any = 0,
+    initial: Any = 0,
     burn_in: float = 0,
     runs: float | None = None,
     rng: Any = None,
@@ -57,7 +57,7 @@ def markov_chain(
     Args:
         transitions: A square matrix. Row i has the probabilities of the state after i.
         steps: How many steps to record.
-        start: The first state, one for each run, or a law such as `vr.law("categorical", p=...)`.
+        initial: The first state, one for each run, or a law such as `vr.law("categorical", p=...)`.
         burn_in: How many steps to take and discard before those.
         runs: How many independent runs.
         rng: A seed, a `Stream`, or a `Source`.
@@ -76,7 +76,7 @@ def markov_chain(
     cumulative = sums / sums[:, -1:]  # so each row ends at exactly 1, and a probability of 0 is never drawn
     steps, burn_in = read_count(OWNER, "steps", steps), read_count(OWNER, "burn_in", burn_in)
     simulation = Simulation(OWNER, runs, rng)
-    current = simulation.per_run("start", start, Interval(0, len(matrix) - 1, integer=True))
+    current = simulation.per_run("initial", initial, Interval(0, len(matrix) - 1, integer=True))
     states = simulation.allocate(steps + 1, dtype=np.int64)
     states[:, 0] = current
     for rows, terms in simulation.tiles(burn_in + steps):

@@ -23,12 +23,12 @@ from varieties.sampling import law
 
 def metropolis(
     log_density: Callable[..., Any],
-    start: Any = None,
+    initial: Any = None,
     *,
     draws: float,
     step: Any = None,
     proposal: Any = None,
-    starts: Any = None,
+    initials: Any = None,
     burn_in: float = 1000,
     thin: int = 1,
     runs: int | None = None,
@@ -39,29 +39,29 @@ def metropolis(
     Args:
         log_density: Takes an array with a state for each chain, and returns their log densities:
             -inf outside the support. A `vr.kernel` takes one state, and the loop is then compiled.
-        start: The state that every chain starts in, or a law to draw each one's from.
+        initial: The state that every chain starts in, or a law to draw each one's from.
         draws: How many states to record in each chain.
         step: The standard deviation of normal steps (by default 1), one for each coordinate, or the
             law of a step, which needn't be symmetric.
         proposal: Instead of `step`, a law for independent proposals, or a function `(rng, x)` of a
             `Batch` and the states. That returns the proposals y if it is symmetric, or else
             `(y, log q(x | y) - log q(y | x))`.
-        starts: Instead of `start`, a state for each chain.
+        initials: Instead of `initial`, a state for each chain.
         burn_in: How many steps to discard first.
         thin: Record one step in so many.
-        runs: How many chains; by default 4, or as many as `starts`.
+        runs: How many chains; by default 4, or as many as `initials`.
         rng: A seed, a `Stream`, or a `Source`.
 
     Examples:
         >>> from varieties.processes import metropolis
-        >>> chains = metropolis(lambda x: -x * x / 2, start=0, draws=2000, rng=42)
+        >>> chains = metropolis(lambda x: -x * x / 2, initial=0, draws=2000, rng=42)
         >>> chains.draws.shape, float(chains.acceptance_rate.mean().round(1))
         ((4, 2000), 0.7)
     """
     require_function(OWNER, "log_density", log_density)
     if step is not None and proposal is not None:
         raise ParameterError(f"{OWNER}: give either step or proposal.")
-    simulation, x = _start(OWNER, start, starts, runs, rng)
+    simulation, x = _first_states(OWNER, initial, initials, runs, rng)
     ahead = None if callable(proposal) else Proposals(simulation, x.shape[1:], step, proposal)
     x = x if ahead is None else x.astype(np.result_type(x, ahead.dtype))
     record, target = _Record(simulation, x, draws, burn_in, thin), _Target(log_density)
@@ -87,10 +87,10 @@ def metropolis(
 
 def gibbs(
     conditionals: Sequence[Callable[..., Any]],
-    start: Any = None,
+    initial: Any = None,
     *,
     draws: float,
-    starts: Any = None,
+    initials: Any = None,
     burn_in: float = 1000,
     thin: int = 1,
     runs: int | None = None,
@@ -102,24 +102,24 @@ def gibbs(
         conditionals: A function `(rng, x)` for each coordinate. It takes a `Batch` and the states,
             with a row for each chain, and returns each chain's new value. One that returns k
             columns redraws the next k coordinates together.
-        start: The vector that every chain starts at, or a law to draw each one's from.
+        initial: The vector that every chain starts at, or a law to draw each one's from.
         draws: How many sweeps to record in each chain.
-        starts: Instead of `start`, a vector for each chain.
+        initials: Instead of `initial`, a vector for each chain.
         burn_in: How many sweeps to discard first.
         thin: Record one sweep in so many.
-        runs: How many chains; by default 4, or as many as `starts`.
+        runs: How many chains; by default 4, or as many as `initials`.
         rng: A seed, a `Stream`, or a `Source`.
 
     Examples:
         >>> from varieties.processes import gibbs
         >>> def given(other):
         ...     return lambda rng, x: 0.6 * x[:, other] + 0.8 * rng.normal()
-        >>> gibbs([given(1), given(0)], start=[0, 0], draws=100, burn_in=10, rng=42).draws.shape
+        >>> gibbs([given(1), given(0)], initial=[0, 0], draws=100, burn_in=10, rng=42).draws.shape
         (4, 100, 2)
     """
     if not isinstance(conditionals, Sequence) or not all(map(callable, conditionals)):
         raise ParameterError(f"gibbs: conditionals must be a list of functions, got {conditionals!r:.80}.")
-    simulation, x = _start("gibbs", start, starts, runs, rng)
+    simulation, x = _first_states("gibbs", initial, initials, runs, rng)
     if x.ndim != 2:
         raise ParameterError(f"gibbs: a state must be a vector, got one of shape {x.shape[1:]}.")
     x = x.astype(np.float64)
@@ -149,23 +149,23 @@ def _sweep(simulation: Simulation, conditionals: Sequence[Callable[..., Any]], s
         raise ParameterError(f"gibbs: the conditionals give {done} coordinate(s), but a state has {x.shape[1]}.")
 
 
-def _start(owner: str, start: Any, starts: Any, runs: Any, rng: Any) -> tuple[Simulation, NDArray[Any]]:
+def _first_states(owner: str, initial: Any, initials: Any, runs: Any, rng: Any) -> tuple[Simulation, NDArray[Any]]:
     """Return the chains, and an array with the first state of each."""
-    if (start is None) == (starts is None):
-        raise ParameterError(f"{owner}: give either start, a state or a law, or starts, a state for each chain.")
-    if starts is not None:
-        x = read_array(owner, "starts", starts)
+    if (initial is None) == (initials is None):
+        raise ParameterError(f"{owner}: give either initial, a state or a law, or initials, a state for each chain.")
+    if initials is not None:
+        x = read_array(owner, "initials", initials)
         if not x.ndim or (runs is not None and runs != len(x)):
-            raise ParameterError(f"{owner}: starts needs a state for each chain, got {show(x)} with runs={runs}.")
+            raise ParameterError(f"{owner}: initials needs a state for each chain, got {show(x)} with runs={runs}.")
         simulation = Simulation(owner, len(x), rng)
     else:
         simulation = Simulation(owner, 4 if runs is None else runs, rng)
-        if is_law(start):
+        if is_law(initial):
             x = read_array(
-                owner, "start", simulation.batch.child("start").sample(own := law(start), size=own.batch_shape)
+                owner, "initial", simulation.batch.child("initial").sample(own := law(initial), size=own.batch_shape)
             )
         else:
-            x = np.repeat(read_array(owner, "start", start)[None], simulation.count, axis=0)
+            x = np.repeat(read_array(owner, "initial", initial)[None], simulation.count, axis=0)
     if not x.size:
         raise ParameterError(f"{owner}: a state needs at least one coordinate.")
     return simulation, x.astype(np.float64 if x.dtype.kind == "f" else np.int64, order="C")

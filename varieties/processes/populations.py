@@ -41,7 +41,7 @@ def branching(
     offspring: Any,
     *,
     generations: float,
-    start: Any = 1,
+    initial: Any = 1,
     max_population: float = 10_000_000,
     runs: float | None = None,
     by_quantile: bool = False,
@@ -52,7 +52,7 @@ def branching(
     Args:
         offspring: The law of that number, or the probabilities of 0, 1, 2 and so on.
         generations: How many follow the first.
-        start: The size of the first, one for each run, or a law.
+        initial: The size of the first, one for each run, or a law.
         max_population: A generation that is larger has exploded, which is an error.
         runs: How many independent runs.
         by_quantile: Whether to draw through the quantile function, which couples different families.
@@ -74,7 +74,7 @@ def branching(
     feed = simulation.feed("offspring", "offspring", offspring, COUNT)
     sizes = simulation.allocate(last + 1, dtype=np.int64)
     sizes[:] = 0
-    sizes[:, 0] = simulation.per_run("start", start, Interval(0, most, integer=True))
+    sizes[:, 0] = simulation.per_run("initial", initial, Interval(0, most, integer=True))
     # Depth first: a few runs at a time go to the end, which bounds the memory and finds an explosion early.
     waiting = [(simulation.all, 0)]
     while waiting:

@@ -50,7 +50,7 @@ def random_walk(
     *,
     p: float | None = None,
     steps: float | None = None,
-    start: Any = 0,
+    initial: Any = 0,
     barriers: tuple[float | None, float | None] | None = None,
     runs: float | None = None,
     by_quantile: bool = False,
@@ -62,7 +62,7 @@ def random_walk(
         step: The law of a step. Without it, a step is +1 or -1.
         p: The probability of +1; by default one half.
         steps: The most steps to take.
-        start: The first position, one for each run, or a law.
+        initial: The first position, one for each run, or a law.
         barriers: `(low, high)`; either may be None. The walk ends on or beyond one.
         runs: How many independent runs.
         by_quantile: Whether to draw through the quantile function, which couples different families.
@@ -70,7 +70,7 @@ def random_walk(
 
     Examples:
         >>> from varieties.processes import random_walk
-        >>> games = random_walk(start=3, barriers=(0, 10), runs=2000, rng=42)
+        >>> games = random_walk(initial=3, barriers=(0, 10), runs=2000, rng=42)
         >>> float((games.final == 10).mean().round(1))
         0.3
     """
@@ -90,7 +90,7 @@ def random_walk(
 
     draw = simple_steps if step is None else simulation.feed("steps", "step", step).block
     here = simulation.per_run(
-        "start", start, Interval(low if low > -math.inf else None, high if high < math.inf else None)
+        "initial", initial, Interval(low if low > -math.inf else None, high if high < math.inf else None)
     )
     found, first = Collector(simulation.count), 0
     found.add(simulation.all, here[:, None])

@@ -22,14 +22,45 @@ from varieties.randomness.runs import runs_up, runs_up_and_down, serial_correlat
 from varieties.randomness.samples import healy, healy_plot, poisson_dispersion, wold
 from varieties.randomness.sequences import SampleTooSmall
 from varieties.randomness.sparse import birthday_spacings, collision
-from varieties.randomness.suite import Report, battery
+from varieties.randomness.suite import BatteryReport, battery
 from varieties.randomness.trinomials import is_primitive_trinomial
 from varieties.randomness.verdicts import chi_square, kolmogorov_smirnov, second_level, two_tailed
 
 __all__ = [
-    "Analysis", "Congruential", "Cycle", "Fit", "Report", "Result", "SampleTooSmall", "Spectrum", "analyse", "battery",
-    "birthday_spacings", "chi_square", "collision", "coupon_collector", "digits_from_bits", "fair_bits", "find_cycle",
-    "frequency", "gap", "goodness_of_fit", "healy", "healy_plot", "is_primitive_trinomial", "kolmogorov_smirnov",
-    "maximum_of_t", "permutation", "poisson_dispersion", "poker", "repetition", "runs_up", "runs_up_and_down",
-    "second_level", "serial", "serial_correlation", "two_tailed", "wold",
+    "Analysis",
+    "BatteryReport",
+    "Congruential",
+    "Cycle",
+    "Fit",
+    "Result",
+    "SampleTooSmall",
+    "Spectrum",
+    "analyse",
+    "battery",
+    "birthday_spacings",
+    "chi_square",
+    "collision",
+    "coupon_collector",
+    "digits_from_bits",
+    "fair_bits",
+    "find_cycle",
+    "frequency",
+    "gap",
+    "goodness_of_fit",
+    "healy",
+    "healy_plot",
+    "is_primitive_trinomial",
+    "kolmogorov_smirnov",
+    "maximum_of_t",
+    "permutation",
+    "poisson_dispersion",
+    "poker",
+    "repetition",
+    "runs_up",
+    "runs_up_and_down",
+    "second_level",
+    "serial",
+    "serial_correlation",
+    "two_tailed",
+    "wold",
 ]  # fmt: skip

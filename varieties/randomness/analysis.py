@@ -46,7 +46,7 @@ class Analysis:
     spectral: list[Spectrum] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
-    def as_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Any]:
         """Return it in a form that JSON takes."""
         conditions = [{"name": each.name, "passed": each.passed, "finding": each.finding} for each in self.conditions]
         return dataclasses.asdict(self) | {"conditions": conditions}

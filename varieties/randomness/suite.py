@@ -50,7 +50,7 @@ def as_source(source: Any) -> Source:
 
 
 @dataclass(frozen=True)
-class Report:
+class BatteryReport:
     """What the battery found. It prints as a table.
 
     Attributes:
@@ -75,7 +75,7 @@ class Report:
         """Whether no test failed."""
         return not self.failures
 
-    def as_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Any]:
         """Return it in a form that JSON takes."""
         fields = ("name", "statistic", "p_value", "finding", "passed")
         results = [{field: getattr(each, field) for field in fields} for each in self.results]
@@ -171,7 +171,7 @@ def _sample(values: Any, size: int | None, modulus: int | None) -> tuple[NDArray
 
 def battery(
     values: Source | str | ArrayLike, *, size: int | None = None, modulus: int | None = None, alpha: float = 1e-4
-) -> Report:
+) -> BatteryReport:
     """Run all the tests of randomness on one sample. The level is shared equally among them.
 
     Args:
@@ -197,4 +197,4 @@ def battery(
             results.append(test(sample, alpha=alpha / len(plan)))
         except SampleTooSmall as error:
             skipped[name] = error.needed
-    return Report(sample.size, alpha, results, skipped)
+    return BatteryReport(sample.size, alpha, results, skipped)

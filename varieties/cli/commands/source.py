@@ -144,7 +144,7 @@ def run_battery(
         alpha=alpha,
     )
     if as_json:
-        tables.print_json(report.as_dict())
+        tables.print_json(report.to_dict())
     else:
         typer.echo(report)
     if not report.passed:
@@ -167,6 +167,6 @@ def analyse(
     options.load_files(load)
     analysis = analyse(open_source(words), dimensions=dimensions, quarter=quarter)
     if as_json:
-        tables.print_json(analysis.as_dict())
+        tables.print_json(analysis.to_dict())
     else:
         typer.echo(analysis)
