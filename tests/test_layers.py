@@ -19,7 +19,7 @@ LAYERS = [
     "registry hooks loading",
     "distribution laws strategies parameters reading ranges broadcasting functions labelled truncation",
     "engine linalg",
-    "stream sources math names extras errors version",
+    "stream sources math counts progress names extras errors version",
 ]
 DEPTH = {name: depth for depth, layer in enumerate(LAYERS) for name in layer.split()}
 PUBLIC = ("varieties", "varieties.math", "varieties.linalg")

@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from varieties.counts import whole_number
 from varieties.engine.kernels import kernel
 from varieties.errors import ParameterError
 from varieties.math import Real, log
-from varieties.outputs import INT64, allocate, whole_number
+from varieties.outputs import INT64, allocate
 from varieties.parameters import Parameter
 from varieties.ranges import Interval
 from varieties.sampling import Size, batch

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from varieties import outputs
 from varieties.broadcasting import flat_range
+from varieties.counts import whole_number
 from varieties.engine.positions import Positions
 from varieties.engine.temporaries import temporary
 from varieties.engine.threads import run_chunks, thread_count
@@ -17,7 +18,7 @@ from varieties.errors import ParameterError
 from varieties.laws import Law
 from varieties.sources import Source
 from varieties.strategies.method import Cost, Supply, total
-from varieties.stream import POSITIONS, Stream, seed_key
+from varieties.stream import POSITIONS, seed_key, stream_in
 
 CHUNK = 2**17
 """How many numbers a chunk has where it needs temporary arrays, which should stay in the cache."""
@@ -32,11 +33,10 @@ def supply_for(rng: Any, start: Any, count: int) -> Supply:
         if start is not None:
             raise ParameterError("A source has no positions, so start= can't be used with it. Use a seed or a Stream.")
         return rng
-    first = 0 if start is None else outputs.whole_number("start", start)
+    first = 0 if start is None else whole_number("start", start)
     if first + count > POSITIONS:
         raise ParameterError(f"start + size must be at most 2**64, got {first} + {count}.")
-    stream = getattr(rng, "stream", rng)
-    if not isinstance(stream, Stream):
+    if (stream := stream_in(rng)) is None:
         return Positions.of(seed_key(rng), False, first, count)
     return Positions.of(stream.key, stream.mirrored, stream.take(count) if start is None else first, count)
 

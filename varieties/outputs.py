@@ -11,19 +11,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from varieties.counts import whole_number
 from varieties.errors import ParameterError
 from varieties.laws import Law
 from varieties.ranges import show
 
 FLOAT64, INT64 = np.dtype(np.float64), np.dtype(np.int64)
-
-
-def whole_number(name: str, value: Any) -> int:
-    """Return an integer >= 0. A float such as 1e6 will do."""
-    is_whole = isinstance(value, int | np.integer) or (isinstance(value, float | np.floating) and value.is_integer())
-    if not is_whole or isinstance(value, bool) or value < 0:
-        raise ParameterError(f"{name} must be a whole number >= 0, got {value!r}.")
-    return int(value)
 
 
 def shape_of(law: Law, size: Any, out: Any) -> tuple[int, ...]:
@@ -34,10 +27,7 @@ def shape_of(law: Law, size: Any, out: Any) -> tuple[int, ...]:
         shape = (size,)
     else:
         listed = isinstance(size, tuple | list) or (isinstance(size, np.ndarray) and size.ndim)
-        shape = tuple(
-            whole_number("size", each)
-            for each in (size if listed else [np.asarray(size).item() if isinstance(size, np.ndarray) else size])
-        )
+        shape = tuple(whole_number("size", each) for each in (size if listed else [size]))
     if out is not None:
         if not isinstance(out, np.ndarray) or not out.flags.writeable:
             raise ParameterError(f"out must be a NumPy array that can be written to, got a {_description(out)}.")

@@ -8,15 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from varieties.counts import MOST_EXACT, whole_number
 from varieties.errors import ParameterError
 from varieties.names import canonical, unknown
 from varieties.ranges import Interval, complaint, show
 
 REAL, NON_NEGATIVE, POSITIVE = Interval(), Interval(0, None), Interval(0, None, open=True)
 PROPER_FRACTION = Interval(0, 1, open=True)
-
-MOST_EXACT = 2**53
-"""Floats hold every integer up to this one."""
 
 
 def numbers(owner: str, name: str, value: Any) -> Any:
@@ -56,15 +54,9 @@ def read_number(owner: str, name: str, value: Any, domain: Interval = REAL) -> f
 
 def read_count(owner: str, name: str, value: Any, least: int = 0, greatest: float = MOST_EXACT) -> int:
     """Return a whole number as Python's integer. A float counts only while it is exact, as 1e6 is."""
-    count = value if type(value) is int else numbers(owner, name, value).tolist()
-    if type(count) is float and count.is_integer():
-        if count > MOST_EXACT and greatest > MOST_EXACT:
-            raise ParameterError(f"{owner}: the float {count!r} is too large to be exact. Give {name} as an integer.")
-        count = int(count)
-    if type(count) is not int or not least <= count <= greatest:
-        is_limited = greatest < MOST_EXACT or (type(count) is int and count > greatest)
-        limits = f"from {least} to {greatest}" if is_limited else f">= {least}"
-        raise ParameterError(f"{owner}: needs integer {name} {limits}, got {value!r:.80}.")
+    count = whole_number(f"{owner}: {name}", value, least, greatest)
+    if count > MOST_EXACT and np.asarray(value).dtype.kind == "f":
+        raise ParameterError(f"{owner}: the float {value!r} is too large to be exact. Give {name} as an integer.")
     return count
 
 

@@ -10,7 +10,7 @@ from varieties.draws import draw
 from varieties.errors import VarietiesError
 from varieties.laws import Law
 from varieties.sources import Source
-from varieties.stream import Stream
+from varieties.stream import Stream, stream_in
 
 MOST_BUFFERED = 4096
 
@@ -40,11 +40,10 @@ class Sampler:
     """
 
     def __init__(self, law: Law, rng: Any) -> None:
-        stream = getattr(rng, "stream", rng)
         if isinstance(rng, Source):
             self._rng: Any = rng
         else:
-            self._rng = stream.spawn(1)[0] if isinstance(stream, Stream) else Stream(rng)
+            self._rng = stream.spawn(1)[0] if (stream := stream_in(rng)) else Stream(rng)
         self.law, self.counts = law, Counts()
         self._position = 0
         self._buffer: list[Any] = []  # the next value is last

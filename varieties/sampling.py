@@ -8,10 +8,10 @@ from typing import Any, TypeAlias
 
 from numpy.typing import DTypeLike, NDArray
 
+from varieties.counts import whole_number
 from varieties.draws import draw, supply_for
 from varieties.engine.positions import Positions
 from varieties.laws import Law
-from varieties.outputs import whole_number
 from varieties.registry import default_registry
 from varieties.samplers import Sampler
 from varieties.shortcuts import Shortcut, is_small

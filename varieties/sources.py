@@ -10,6 +10,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from varieties.counts import whole_number
 from varieties.errors import ParameterError, PluginError, SamplingError
 from varieties.names import require_name
 
@@ -65,17 +66,17 @@ class Source(ABC):
 
     def integers(self, count: int) -> NDArray[Any]:
         """Return the next `count` outputs as uint64, or as Python's integers if the modulus is above 2**64."""
-        return self.generate_integers(_whole_count(count))
+        return self.generate_integers(whole_number("A source's count", count))
 
     def skip(self, count: int) -> Self:
         """Pass over `count` numbers, and return the source."""
-        self.advance(_whole_count(count))
+        self.advance(whole_number("A source's count", count))
         self.spare_normal = None
         return self
 
     def uniforms(self, count: int) -> NDArray[np.float64]:
         """Return the next `count` numbers as methods see them: 0 is 2**-53, and 1 is 1 - 2**-53."""
-        count = _whole_count(count)
+        count = whole_number("A source's count", count)
         values = np.asarray(self.generate(count), dtype=np.float64)
         least, greatest = values.min(initial=0.5), values.max(initial=0.5)
         if values.shape != (count,) or not (least >= 0 and greatest <= 1):
@@ -102,13 +103,6 @@ class Source(ABC):
             array([1.255397, 0.912099])
         """
         return Replay(values)
-
-
-def _whole_count(count: Any) -> int:
-    whole = isinstance(count, int | np.integer) or (isinstance(count, float) and count.is_integer())
-    if not whole or count < 0:
-        raise ParameterError(f"A source needs a whole number >= 0 as its count, got {count!r}.")
-    return int(count)
 
 
 class Replay(Source):

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
+from varieties.counts import whole_number
 from varieties.errors import ParameterError
 
 if TYPE_CHECKING:
@@ -139,12 +140,11 @@ class Stream:
 
     def spawn(self, count: int) -> list[Stream]:
         """Return `count` independent streams, new ones at each call."""
-        if not isinstance(count, int | np.integer) or count < 0:
-            raise ParameterError(f"spawn needs an integer count >= 0, got {count!r}.")
+        count = whole_number("spawn: count", count)
         with _lock:
             first = self._spawned
-            self._spawned = first + int(count)
-        return [self._derive(f"spawn:{number:x}") for number in range(first, first + int(count))]
+            self._spawned = first + count
+        return [self._derive(f"spawn:{number:x}") for number in range(first, first + count)]
 
     def mirror(self) -> Stream:
         """Return the antithetic stream at the same position: u becomes 1 - u, and z becomes -z."""
@@ -158,6 +158,12 @@ class Stream:
 
     def __repr__(self) -> str:
         return f"<Stream {self._key:024x} at {self.position}{', mirrored' if self.mirrored else ''}>"
+
+
+def stream_in(rng: Any) -> Stream | None:
+    """Return a stream itself, or that of one of our generators; None for a seed."""
+    stream = getattr(rng, "stream", rng)
+    return stream if isinstance(stream, Stream) else None
 
 
 def stream_at(rng: Stream | int | None, start: int | None) -> Stream:

@@ -259,7 +259,7 @@ def test_a_function_may_change_its_argument():
         (circle, (0, np.nan), {}, "low <= high"),
         (circle, (0, 1, 2), {}, "a pair"),
         (circle, (0, 1), {"size": 1}, "size >= 2"),
-        (circle, (0, 1), {"size": 2.5}, "integer size"),
+        (circle, (0, 1), {"size": 2.5}, "size must be a whole"),
         (circle, (0, 1), {"method": "antithetik"}, "Did you mean antithetic"),
         (circle, (0, 1), {"strata": 4}, "belongs to method='stratified'"),
         (np.exp, (0, 1), {"method": "hit-or-miss"}, "needs 0 <= f <= 1, got"),

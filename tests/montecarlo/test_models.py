@@ -168,7 +168,7 @@ def test_the_progress_bar(capsys):
         (life(), {"half_width": 1, "level": 95}, "0 < level < 1"),
         (life(), {"half_width": 1, "max_size": 10}, "min_size <= max_size"),
         (life(), {"size": 3, "antithetic": True}, "size >= 4"),
-        (life(), {"size": 10, "batch_size": 0}, "batch_size >= 1"),
+        (life(), {"size": 10, "batch_size": 0}, "batch_size must be a whole number >= 1"),
         (life(), {"size": 10, "client": "local"}, "distributed.Client"),
         (life(), {"size": 4, "antithetic": True, "rng": vr.source("replay", [0.5] * 4)}, "a source can't"),
     ],

@@ -129,7 +129,7 @@ def test_pairs_leave_out_constants_and_mirror_images():
     ("draw", "name", "arguments", "message"),
     [
         (plots.overview, "gamma", {"shape": [1, 2]}, "one law"),
-        (plots.overview, "normal", {"size": 0}, "size >= 1"),
+        (plots.overview, "normal", {"size": 0}, "size must be a whole number >= 1"),
         (plots.overview, "normal", {"size": 1e12}, "size <= 100,000,000"),
         (plots.overview, "normal", {"values": [1, np.nan]}, "finite, got nan at index 1"),
         (plots.overview, "normal", {"values": []}, "shape"),

@@ -41,5 +41,5 @@ def test_by_arithmetic():
 
 @pytest.mark.parametrize("keywords", [{"machines": 0}, {"mechanics": 0}, {"until": 0}, {"repair": -1}])
 def test_bad_input(keywords):
-    with pytest.raises(vr.ParameterError, match=f"needs .*{next(iter(keywords))} >"):
+    with pytest.raises(vr.ParameterError, match=f"{next(iter(keywords))} (must be a whole number )?>"):
         machine_interference(**{"running": 1, "repair": 1, "machines": 2, "until": 5, **keywords})

@@ -80,7 +80,9 @@ def test_results_pickle_and_print(call):
 
 
 @every_process
-@pytest.mark.parametrize(("runs", "message"), [(0, "runs >= 1"), (2.5, "integer runs"), (1e15, "memory")])
+@pytest.mark.parametrize(
+    ("runs", "message"), [(0, "runs must be a whole number >= 1"), (2.5, "runs must be a whole"), (1e15, "memory")]
+)
 def test_bad_runs(call, runs, message):
     with pytest.raises(vr.ParameterError, match=message):
         call(runs=runs)

@@ -111,7 +111,7 @@ NORMAL = {"distribution": "normal"}
         (lambda: randomness.frequency(U * 2), r"uniforms in \[0, 1\]"),
         (lambda: randomness.frequency([10] * 100), "digits from 0 to 9"),
         (lambda: randomness.frequency("3.14"), "only digits"),
-        (lambda: randomness.frequency(U, 1), "needs integer cells from 2 to"),
+        (lambda: randomness.frequency(U, 1), "cells must be a whole number from 2 to"),
         (lambda: randomness.frequency(U, alpha=5), "alpha must be"),
         (lambda: randomness.serial(U, 20, 1000), "needs at least"),
         (lambda: randomness.runs_up([1, 2] * 5000), "digits have ties"),
@@ -137,7 +137,7 @@ NORMAL = {"distribution": "normal"}
         (lambda: randomness.battery(np.arange(2000)), "Give their modulus"),
         (lambda: randomness.battery(U, modulus=10), "for integers"),
         (lambda: randomness.battery(U, size=20_000), "needs at least 20000"),
-        (lambda: randomness.battery("philox", size=1e12), "needs integer size from 0 to"),
+        (lambda: randomness.battery("philox", size=1e12), "size must be a whole number from 0 to"),
     ],
 )
 def test_refusals(call, message):

@@ -181,7 +181,7 @@ def test_the_search_leaves_the_source_where_it_was():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: Congruential(5, 3, 1), "needs integer m >= 2"),
+        (lambda: Congruential(5, 3, 1), "m must be a whole number >= 2"),
         (lambda: Congruential(5, 3, 2**600), "at most 2"),
         (lambda: Congruential(5, 3, 16).spectral_test(1), "from 2 to 12"),
         (lambda: Congruential(5, 3, 16).spectral_test(2, quarter=True), "needs c = 0"),

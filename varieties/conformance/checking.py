@@ -14,7 +14,7 @@ from varieties.conformance.plans import jobs_for
 from varieties.conformance.reports import Report
 from varieties.registry import Registry, default_registry
 from varieties.strategies.method import Method
-from varieties.stream import Stream, seed_key
+from varieties.stream import seed_key, stream_in
 
 
 def check(
@@ -57,6 +57,5 @@ def check(
 
 def _seed_of(rng: Any) -> int:
     """Return an integer that repeats the run, whatever kind of seed was given."""
-    stream = getattr(rng, "stream", rng)
-    key = stream.spawn(1)[0].key if isinstance(stream, Stream) else seed_key(rng)
+    key = stream.spawn(1)[0].key if (stream := stream_in(rng)) else seed_key(rng)
     return int(rng) if isinstance(rng, int | np.integer) else key % 2**48

@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from varieties import outputs
+from varieties.counts import whole_number
 from varieties.data import writers
 from varieties.data.datasets import Block, Column, Dataset, draw_rows, fresh_seed, numbered, shard_rows
 from varieties.data.decoding import FilePath, name_of
@@ -71,8 +72,8 @@ class Model:
             _require_format(document)
             own_size = _whole_number(document, "rows", DEFAULT_ROWS)
             own_seed = _whole_number(document, "seed", fresh_seed())
-        self.size = own_size if size is None else outputs.whole_number("size", size)
-        self.seed = own_seed if seed is None else outputs.whole_number("seed", seed)
+        self.size = own_size if size is None else whole_number("size", size)
+        self.seed = own_seed if seed is None else whole_number("seed", seed)
         self.seeded = seed is not None or "seed" in document
         if self.size > POSITIONS:
             raise ParameterError(f"A data set has at most 2**64 rows, got {self.size}.")
@@ -294,7 +295,7 @@ def _whole_number(document: Mapping[str, Any], key: str, default: int) -> int:
     value = document.get(key, default)
     if isinstance(value, str) and re.fullmatch(r"[0-9]{1,1000}", value):
         return int(value)
-    return outputs.whole_number(f"key {key!r}: it", value)
+    return whole_number(f"key {key!r}: it", value)
 
 
 def _by_row(message: str, first: int) -> str:

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from varieties import outputs
+from varieties.counts import whole_number
 from varieties.dask import plugin_versions, require_same_plugins, require_versions
 from varieties.data import writers
 from varieties.data.datasets import Dataset, shard_rows
@@ -43,7 +43,7 @@ class Partition:
         if parts is None:
             wanted = -(-dataset.count * len(dataset.names) // NUMBERS_A_PART)
             parts = found[0] if found else max(min(max(wanted, FEWEST_PARTS), dataset.count, MOST_PARTS), 1)
-        if not 1 <= (parts := outputs.whole_number("parts", parts)) <= MOST_PARTS:
+        if not 1 <= (parts := whole_number("parts", parts)) <= MOST_PARTS:
             raise ParameterError(f"parts must be from 1 to {MOST_PARTS}, got {parts}.")
         if found and found != (parts, self.format):
             raise ParameterError(

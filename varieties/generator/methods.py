@@ -7,9 +7,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from varieties.counts import whole_number
 from varieties.errors import ParameterError
 from varieties.generator import conventions, selections
-from varieties.outputs import whole_number
 from varieties.sampling import batch, sample
 from varieties.shortcuts import Shortcut
 from varieties.stream import Stream

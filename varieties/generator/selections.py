@@ -10,9 +10,9 @@ import numpy as np
 from numpy.lib.array_utils import normalize_axis_index
 
 from varieties import arrangements
+from varieties.counts import whole_number
 from varieties.errors import ParameterError
 from varieties.generator.conventions import WrongType
-from varieties.outputs import whole_number
 from varieties.ranges import show
 from varieties.reading import numbers
 from varieties.sampling import sample

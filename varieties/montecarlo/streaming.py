@@ -5,16 +5,16 @@ from __future__ import annotations
 import collections
 import contextlib
 import dataclasses
-import sys
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Generator, Iterable
 from typing import Any, NamedTuple
 
 from varieties.errors import ParameterError
 from varieties.montecarlo.estimates import Estimate
 from varieties.montecarlo.estimators import MOST_SHARE, Estimator
 from varieties.montecarlo.moments import Moments, milestones
+from varieties.progress import is_watched, progress_bar
 from varieties.sources import Source
-from varieties.stream import Stream
+from varieties.stream import Stream, stream_in
 
 Job = tuple[Any, int, int]
 """A batch's `rng`, the number of its first value, and how many it has."""
@@ -33,8 +33,7 @@ def own_stream(owner: str, rng: Any) -> Stream:
     """Return a stream for one call. The caller's moves on a position, so that the next call gets another."""
     if isinstance(rng, Source):
         raise ParameterError(f"{owner} needs streams, which a source can't give. Use a seed or a Stream.")
-    stream = getattr(rng, "stream", rng)
-    stream = stream if isinstance(stream, Stream) else Stream(rng)
+    stream = stream_in(rng) or Stream(rng)
     return stream.child(f"montecarlo {stream.take(1)}")
 
 
@@ -58,7 +57,8 @@ def run(
     batches = (estimator.run_batch(*job) for job in jobs) if client is None else _on_dask(client, estimator, jobs)
     marks, history, converged = set(milestones(estimator.fewest, count)), [], goal.half_width is None
     total: Any = None
-    with contextlib.closing(batches), _progress_bar(owner, progress) as show:
+    bar = progress_bar("runs", is_watched() if progress is None else progress, stays=bool(progress))
+    with contextlib.closing(batches), bar as show:
         for pieces in batches:
             for piece in pieces:
                 total = piece if total is None else total + piece
@@ -105,18 +105,3 @@ def _on_dask(client: Any, estimator: Estimator, jobs: Iterable[Job]) -> Generato
             yield pending.popleft().result()
     finally:
         client.cancel(list(pending))
-
-
-@contextlib.contextmanager
-def _progress_bar(label: str, wanted: bool | None) -> Iterator[Callable[[int, float], None]]:
-    """Give a function of the runs done and expected. By default it draws only on a terminal."""
-    if not (wanted or (wanted is None and sys.stderr is not None and sys.stderr.isatty())):
-        yield lambda done, expected: None
-        return
-    from rich.console import Console
-    from rich.progress import Progress
-
-    columns: Any = (*Progress.get_default_columns(), "{task.completed:,} runs")
-    with Progress(*columns, console=Console(stderr=True), transient=not wanted, redirect_stdout=False) as bar:
-        task = bar.add_task(label, total=None)
-        yield lambda done, expected: bar.update(task, completed=done, total=max(expected, done))

@@ -14,6 +14,7 @@ from varieties.cli import options, tables
 from varieties.cli.law_command import LawCommand, given_parameters
 from varieties.conformance.levels import FALSE_ALARM, Level, level_named
 from varieties.engine.threads import thread_count
+from varieties.progress import is_watched, progress_bar
 from varieties.registry import default_registry
 
 if TYPE_CHECKING:
@@ -105,11 +106,11 @@ def check(
     if not as_json:
         typer.echo(layout.format("Distribution", "Method", "Parameters", "Values", "Least p", "Verdict"))
     done: dict[int, CaseReport] = {}
-    with _progress() as progress:
-        bar = progress.add_task("Checking", total=len(jobs))
+    with progress_bar("cases", is_watched(), under_output=True) as show:
+        show(0, len(jobs))
         for k, case in _reports(request, jobs, workers or thread_count(), timeout or 2 * request.level.patience):
             done[k] = case
-            progress.advance(bar)
+            show(len(done), len(jobs))
             if not as_json:
                 print(_row(layout, case, verbose), flush=True)  # through sys.stdout, which the bar keeps clear of
     report = Report(tuple(done[k] for k in sorted(done)), request.level.name, number)
@@ -142,24 +143,6 @@ def _reports(request: Request, jobs: "list[Job]", workers: int, seconds: float) 
             for other in [each for each in pool.waiting if jobs[each].names[:2] == jobs[k].names[:2]]:
                 pool.waiting.remove(other)
                 yield other, CaseReport(*jobs[other].names, (skipped,))
-
-
-def _progress() -> Any:
-    """Return a bar on standard error, which shows only on a terminal."""
-    from rich import progress
-    from rich.console import Console
-
-    console = Console(stderr=True, soft_wrap=True)
-    columns = progress.TextColumn("{task.description}"), progress.BarColumn(), progress.MofNCompleteColumn()
-    return progress.Progress(
-        *columns,
-        progress.TimeElapsedColumn(),
-        console=console,
-        transient=True,
-        disable=not console.is_terminal,
-        redirect_stdout=sys.stdout.isatty(),
-        redirect_stderr=False,
-    )
 
 
 def _row(layout: str, case: "CaseReport", verbose: bool) -> str:

@@ -1,0 +1,24 @@
+"""Whole numbers that users give: sizes, positions and other counts."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from varieties.errors import ParameterError
+
+MOST_EXACT = 2**53
+"""Floats hold every integer up to this one."""
+
+
+def whole_number(name: str, value: Any, least: int = 0, greatest: float = math.inf) -> int:
+    """Return a whole number of a range as Python's integer. A float such as 1e6 will do."""
+    number = value.item() if isinstance(value, np.generic | np.ndarray) and not value.ndim else value
+    is_whole = (isinstance(number, int) and not isinstance(number, bool)) or (
+        isinstance(number, float) and number.is_integer()
+    )
+    if not (is_whole and least <= number <= greatest):
+        is_limited = greatest < MOST_EXACT or (is_whole and number > greatest)
+        limits = f"from {least} to {greatest}" if is_limited else f">= {least}"
+        raise ParameterError(f"{name} must be a whole number {limits}, got {value!r:.80}.")
+    return int(number)
