@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import varieties as vr
-from varieties.math import exp, log
+from varieties.math import Real, exp, log
 from varieties_builtin.shared import tabulated
 from varieties_builtin.shared.domains import COUNT, POSITIVE
 
@@ -39,13 +39,21 @@ beta_binomial = vr.Distribution(
 )
 
 
+@vr.kernel
+def rarer_share(log_odds: Real) -> Real:
+    odds = exp(-abs(log_odds))
+    return odds / (1 + odds)
+
+
 @vr.array_method("beta-binomial", "mixture", portable=True)
 def mixture(rng: vr.Batch, trials: Any, a: Any, b: Any) -> NDArray[np.int64]:
     """A binomial whose p is a beta."""
+    # Where both shapes are tiny only their ratio matters, and raising them keeps the logs finite.
+    shapes = (np.maximum(each * np.maximum(1e-100 / np.maximum(a, b), 1.0), 1e-300) for each in (a, b))
+    first, second = (rng.sample("log-gamma", shape=each, method="marsaglia-tsang") for each in shapes)
     # It counts the rarer outcome, since floats are coarse near 1.
-    p = rng.sample("beta", a=np.minimum(a, b), b=np.maximum(a, b), method="hybrid")
-    count = rng.sample("binomial", trials=trials, p=p, method="hybrid")
-    return np.where(a > b, trials - count, count)
+    count = rng.sample("binomial", trials=trials, p=rarer_share(first - second), method="hybrid")
+    return np.where(first > second, trials - count, count)
 
 
 @vr.loop_method(

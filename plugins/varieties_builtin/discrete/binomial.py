@@ -110,7 +110,8 @@ def btrs(
 ) -> tuple[Real, Real]:
     """Transformed rejection."""
     a, b, height, at_mode = hat
-    u, n, reach = u - 0.5, trials * 1.0, tabulated.reach(mean)
+    u = where(flipped, 0.5 - u, u - 0.5)  # so that the value rises with u on both sides of p = 1/2
+    n, reach = trials * 1.0, tabulated.reach(mean)
     inverse = 1 / (0.5 - abs(u))
     offset = floor((2 * a * inverse + b) * u + part + 0.5)
     low, high = maximum(-reach, -whole), minimum(reach, n - whole)

@@ -54,6 +54,11 @@ def good_drawn(count: Real, good: Real, bad: Real, draws: Real) -> Real:
     return where(good > bad, draws - drawn, drawn)
 
 
+def oriented(u: Real, good: Real, bad: Real, draws: Real) -> Real:
+    """Mirror a uniform where the value falls as that count rises, so that common random numbers hold."""
+    return where((draws > good + bad - draws) ^ (good > bad), 1 - u, u)
+
+
 EDGES = [{"good": 40, "bad": 40, "draws": 19}, {"good": 40, "bad": 40, "draws": 20}]
 LEAST_MEAN = "min(good, bad) min(draws, good + bad - draws) / (good + bad)"
 FEW = vr.Rule(lambda good, bad, draws: least_cell(good, bad, draws)[3] < search.SHORT_MEAN, f"{LEAST_MEAN} < 10", EDGES)
@@ -79,7 +84,8 @@ def sequential_setup(good: Real, bad: Real, draws: Real) -> tuple[Real, ...]:
 )
 def sequential(u: Real, good: Real, bad: Real, draws: Real, first: Real, *margins: Real) -> Real:
     """Inversion by sequential search."""
-    return good_drawn(search.recurrence_search(u, first, lambda k: ratio_at(k, *margins)), good, bad, draws)
+    count = search.recurrence_search(oriented(u, good, bad, draws), first, lambda k: ratio_at(k, *margins))
+    return good_drawn(count, good, bad, draws)
 
 
 def probability(k: Real, excess: Real, g: Real, n: Real, total: Real, mean: Real) -> tuple[Real, Real]:
@@ -129,7 +135,7 @@ def ratio_of_uniforms(u: Real, v: Real, good: Real, bad: Real, draws: Real, *con
     """The ratio of uniforms (HRUA), with probabilities that don't cancel in a large population."""
     g, n, total, mean, width, at_mode, mode_square = constants
     whole, reach = floor(mean), tabulated.reach(mean)
-    offset = floor(mean - whole + 0.5 + width * (v - 0.5) / u)
+    offset = floor(mean - whole + 0.5 + width * (oriented(v, good, bad, draws) - 0.5) / u)
     low, high = maximum(-reach, -whole), minimum(reach, minimum(g, n) - whole)
     share = memoized(share_of_mode, offset, low, high, at_mode, mode_square, g, n, total, mean)
     return good_drawn(integer(whole) + integer(offset), good, bad, draws), u * u < share

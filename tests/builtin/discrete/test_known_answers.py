@@ -158,3 +158,19 @@ def test_the_hat_of_ptrs_lies_above_the_probabilities(mean):
     u = far / (c + np.sqrt(c * c - 2 * b * far))
     assert (2 * a / (0.5 - u) + b) * u == pytest.approx(far)
     assert (stats.poisson.pmf(k, mean) <= height / (a / (0.5 - u) ** 2 + b)).all()
+
+
+@pytest.mark.parametrize(
+    ("name", "fixed", "first", "second"),
+    [
+        ("binomial", {"trials": 10}, {"p": 0.49}, {"p": 0.51}),
+        ("binomial", {"trials": 100}, {"p": 0.49}, {"p": 0.51}),
+        ("hypergeometric", {"bad": 50, "draws": 12}, {"good": 49}, {"good": 51}),
+        ("hypergeometric", {"good": 50, "bad": 70}, {"draws": 59}, {"draws": 61}),
+        ("beta-binomial", {"trials": 100, "b": 3}, {"a": 2.99}, {"a": 3.01}),
+    ],
+)
+def test_common_random_numbers_hold_where_the_rarer_outcome_changes(name, fixed, first, second):
+    # Independent draws have a correlation within 0.2 of 0, except with a chance under 1e-18.
+    x, y = (vr.sample(name, size=2000, rng=1, **fixed, **each) for each in (first, second))
+    assert np.corrcoef(x, y)[0, 1] > 0.8
