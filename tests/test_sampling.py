@@ -200,3 +200,21 @@ def test_repeated_small_draws_keep_their_values_and_their_errors(name, choices, 
             with pytest.raises(vr.ParameterError):
                 vr.sample(name, size=size, rng=stream, **{**choices[0], key: bad})
     assert stream.position == calls * (size or 1)
+
+
+def test_out_may_hold_a_parameter_that_all_positions_share():
+    out = np.full((200_000, 2), 5.0)
+    vr.sample("multivariate-normal", mean=out[0], cov=np.eye(2), out=out, rng=1)
+    assert np.array_equal(out, vr.sample("multivariate-normal", mean=[5, 5], cov=np.eye(2), size=len(out), rng=1))
+
+
+def test_a_law_that_turns_out_discrete_cant_have_a_location():
+    family = vr.Distribution("shifted", [vr.Parameter("at")], default="any", discrete=lambda: True, location="at")
+    with pytest.raises(vr.PluginError, match="no location"):
+        vr.law(family, at=3, method=vr.array_method("shifted", "any")(lambda rng: rng.uniform() < 0.5))
+
+
+@pytest.mark.parametrize(("name", "hint"), [("seed", "rng="), ("random_state", "rng="), ("n", "size=")])
+def test_other_libraries_keywords_get_a_hint(name, hint):
+    with pytest.raises(vr.ParameterError, match=f"unknown parameter.*{hint}"):
+        vr.sample("gamma", shape=2, **{name: 1})

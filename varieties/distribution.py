@@ -16,6 +16,10 @@ from varieties.ranges import Formula, Interval, Rule, first_false, show
 LOCATION, SCALE = "@location", "@scale"
 """Where the standard form keeps them, under names that no method can ask for."""
 
+_HINTS = dict.fromkeys(("seed", "random_state"), " In Python a seed is rng=.") | {
+    "n": " In Python the number of values is size=."
+}
+
 
 class Distribution:
     """A family of laws.
@@ -114,8 +118,15 @@ class Distribution:
             raise PluginError(f"{name}: two parameters share a name or an alias.")
         if strangers := {*placed, *(each.replaces for each in self._alternatives)} - self.parameters.keys():
             raise PluginError(f"{name}: {', '.join(map(str, strangers))} is not one of its parameters.")
-        if discrete is True and self.placing:
-            raise PluginError(f"{name}: a discrete distribution has no location or scale. Pass them to its methods.")
+        if discrete is True:
+            self.is_discrete({})
+
+    def is_discrete(self, values: Mapping[str, Any]) -> bool:
+        """Return whether the values are integers at these parameters."""
+        discrete = bool(self.discrete(values))
+        if discrete and self.placing:
+            raise PluginError(f"{self.name}: a discrete law has no location or scale. Pass them to its methods.")
+        return discrete
 
     @property
     def cases(self) -> list[dict[str, Any]]:
@@ -127,7 +138,7 @@ class Distribution:
         """Return the parameter of this name or alias."""
         found = self.parameters.get(name) or self._spellings.get(canonical(name))
         if found is None:
-            raise unknown("parameter", name, self.parameters, self.name)
+            raise ParameterError(f"{unknown('parameter', name, self.parameters, self.name)}{_HINTS.get(name, '')}")
         return found
 
     def read(self, given: Mapping[str, Any], laws: LawMaker) -> dict[str, Any]:

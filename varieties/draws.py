@@ -50,11 +50,7 @@ def draw(law: Law, size: Any, rng: Any, start: Any, out: Any, dtype: Any, thread
         threads = thread_count(threads)
     direct = out is not None and out.flags.c_contiguous and out.flags.aligned
     result = np.asarray(out) if direct else outputs.allocate(shape + law.value_shape, dtype)
-    if (
-        direct
-        and law.batch_shape
-        and any(np.may_share_memory(out, x) for x in law.arguments.values.values() if isinstance(x, np.ndarray))
-    ):
+    if direct and any(np.may_share_memory(out, x) for x in law.arguments.values.values() if isinstance(x, np.ndarray)):
         law = law.detached()
 
     cost: Cost = (0, 0.0)

@@ -97,7 +97,7 @@ class Law(Batched):
             method=chosen,
             batch_shape=batch_shape,
             value_shape=tuple(distribution.value_shape(parameters)),
-            discrete=bool(distribution.discrete(parameters)),
+            discrete=distribution.is_discrete(parameters),
             arguments=Arguments(values, tuple(shapes), ranks, catalogue, {}),
             _catalogue=catalogue,
             _given=given,

@@ -8,7 +8,7 @@ from scipy import special, stats
 
 import varieties as vr
 from varieties.engine.tiers import compile_mode
-from varieties.math import exp, floor, integer, log, lookup, memoized, squeeze, where
+from varieties.math import exp, floor, integer, iterate, log, lookup, memoized, squeeze, where
 
 TIERS = pytest.mark.parametrize("mode", ["never", "always"])
 
@@ -163,16 +163,29 @@ def test_constants_that_the_function_doesnt_take_are_an_error():
         vr.sample("uniform", method=vector(lambda u, a: u, setup=lambda: (1, 2)))
 
 
+def test_a_table_calls_a_memoized_function_only_within_its_range():
+    def factorial(k):
+        return iterate(lambda j, p: ((j - 1, p * j), j != 1), k != 0, (k, 1.0))[1]
+
+    method = vector(lambda u: memoized(factorial, 5 * u, 0, 4))
+    with compile_mode("always"):
+        assert set(vr.sample("uniform", method=method, size=20_000, rng=1)) == {1, 2, 6, 24}
+
+
+def test_a_number_outside_the_range_of_a_memoized_function_isnt_passed_to_it():
+    assert [memoized(lambda k: 1 / k, k, 1, 2) for k in (0, 1, 2.5, 3)] == [0, 1, 0.5, 0]
+
+
 def falling(k, rate):
     return exp(-rate * abs(k))
 
 
-@pytest.mark.parametrize("whole", [floor, integer])
+@pytest.mark.parametrize("whole", [floor, integer, abs])
 @pytest.mark.parametrize("leaks", [False, True])
 def test_a_memoized_function_gives_the_same_values_from_a_table(whole, leaks):
     def attempt(u, v, mean):
         k = whole(40 * u) - 10
-        return k + 10, v < memoized(falling, k, -3, 2 * floor(mean), u if leaks else 1 / mean)
+        return floor(k) + 10, v < memoized(falling, k, -3, 2 * floor(mean), u if leaks else 1 / mean)
 
     method = vector(attempt, inputs=("uniform", "uniform"), distribution="poisson")
     for mean in (5.5, 7.0):

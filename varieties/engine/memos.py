@@ -5,6 +5,7 @@ An entry is computed by the steps that it replaces, so the two agree to the bit.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -15,7 +16,7 @@ from varieties.engine.maps import Map
 from varieties.engine.operands import as_numpy
 from varieties.engine.programs import Program
 from varieties.engine.tiers import Meter
-from varieties.engine.tracing import DTYPES, Symbol, Table, Window
+from varieties.engine.tracing import Symbol, Table, Window
 
 FEWEST_VALUES = 2**13
 VALUES_AN_ENTRY = 8
@@ -46,7 +47,6 @@ class Memo:
 
     def __init__(self, ends: Program, entries: Program) -> None:
         self.ends, self.entries = ends, Map(entries, set(), True, Meter("A memoized function"))
-        self.dtype = DTYPES[entries.steps[0].type]
         self._last: tuple[bytes, NDArray[Any]] | None = None
 
     @staticmethod
@@ -58,7 +58,7 @@ class Memo:
         k, low, high = found[0].data
         ends, entries = Program(operands, [low, high]), Program([k, *operands], found)
         steps = ends.steps[ends.arity :] + entries.steps[entries.arity :]
-        is_closed = all(step.operation != "input" for step in steps) and all(k is not each for each in operands)
+        is_closed = all(step.operation != "input" for step in steps)
         return Memo(ends, entries) if is_closed and entries.portable else None
 
     def table(self, operands: Sequence[Any], count: int) -> NDArray[Any] | None:
@@ -71,7 +71,7 @@ class Memo:
             with np.errstate(all="ignore"):
                 low, high = map(float, self.ends(*numbers))
             size = high - low + 1
-            if not (0 < size <= min(count // VALUES_AN_ENTRY, MOST_ENTRIES) and abs(low) < 2**52 and low % 1 == 0):
+            if not (1 <= size <= min(count // VALUES_AN_ENTRY, MOST_ENTRIES) and abs(low) < 2**52 and low % 1 == 0):
                 return None
-            last = self._last = key, self.entries([np.arange(low - 1, high + 2).astype(self.dtype), *numbers])
+            last = self._last = key, np.pad(self.entries([np.arange(low, math.floor(high) + 1) + 0.0, *numbers]), 1)
         return last[1]

@@ -135,7 +135,8 @@ def _iterate(step: Any, going: Any, state: Any, *fixed: Any) -> Any:
 
 
 def _memoized(function: Any, k: Any, low: Any, high: Any, *parameters: Any) -> Any:
-    return function(k, *parameters) if low <= k <= high else 0.0
+    whole = np.floor(np.float64(k)) + 0.0
+    return function(whole, *parameters) if low <= whole <= high else 0.0
 
 
 _define(primitives.where, lambda condition, a, b: a if condition else b)

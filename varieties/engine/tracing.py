@@ -303,8 +303,7 @@ class Symbol(Traced):
 
     def within(self, low: Any, high: Any, value: Any) -> Symbol:
         symbol = _select((self >= low) & (self <= high), value, 0.0)
-        if self.type in "fi":
-            symbol.data = Window(self, as_symbol(low), as_symbol(high))
+        symbol.data = Window(self, as_symbol(low), as_symbol(high))
         return symbol
 
     def look_up_in(self, table: Any) -> Symbol:

@@ -148,11 +148,14 @@ def squeeze(quick: Real, full: Real) -> Real:
 
 
 def memoized(function: Callable[..., Real], k: Real, low: Real, high: Real, *parameters: Any) -> Real:
-    """Return `function(k, *parameters)` for a whole k from `low` to `high`, and 0 for any other k.
+    """Return `function(k, *parameters)` where `low <= k <= high`, and 0 elsewhere. k is first rounded down.
 
     It is meant for the probabilities in a discrete rejection method. A large draw with scalar parameters
     computes each of them once, in a table, and gets the same bits.
     """
+    k = floor(k) + 0.0
+    if all(isinstance(each, float | int) for each in (k, low, high)) and not low <= k <= high:
+        return 0.0
     value = function(k, *parameters)
     return k.within(low, high, value) if isinstance(k, Traced) else where((k >= low) & (k <= high), value, 0.0)
 
