@@ -85,7 +85,7 @@ def test_a_rerun_does_only_the_missing_parts_with_the_same_seed(generate):
     ("words", "message"),
     [
         ("-n 10 --seed 2 --parts 2", "seed = 1, not 2"),
-        ("-n 11 --seed 1 --parts 2", "rows = 10, not 11"),
+        ("-n 11 --seed 1 --parts 2", "size = 10, not 11"),
         ("-n 10 --seed 1 --parts 3", "begun as 2 parquet parts"),
         ("-n 10 --seed 1 --parts 2 --format csv", "begun as 2 parquet parts"),
     ],

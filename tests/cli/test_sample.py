@@ -147,6 +147,7 @@ def test_help_shows_the_parameters_of_a_third_party_too(command, tmp_path):
         ("gamma --seed -1", "whole number"),
         ("gamma --truncate 1 x", "each a number, none or inf"),
         ("gamma --truncate 2 1", "low <= high"),
+        ("normal --sd 1 --truncate inf 0", "low <= high"),
         ("gamma --source rando", "Did you mean randu"),
         ("gamma --source randu --start 5", "no positions"),
         ("gamma --shard 1/2", "needs --seed"),

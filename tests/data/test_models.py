@@ -130,7 +130,7 @@ def test_a_manifest_pins_everything(saved, tmp_path, text):
     assert lists(again.draw()) == lists(model.draw())
     assert again.manifest() == model.manifest()
     assert model.manifest().count("distribution = ") == model.manifest().count("method = ")
-    assert tomllib.loads(model.manifest()).items() >= {"format": 1, "seed": model.seed, "rows": 50}.items()
+    assert tomllib.loads(model.manifest()).items() >= {"format": 1, "seed": model.seed, "size": 50}.items()
 
 
 def test_a_manifest_keeps_awkward_text_and_every_bit(saved):
@@ -242,7 +242,7 @@ def test_a_mistake_is_reported_with_its_column_and_key(saved, body, message):
     [
         ("format = 2\nnew = 1\n" + MODEL, "reads format 1, got 2. Upgrade"),
         ("seeed = 1\n" + MODEL, "unknown key 'seeed'. Did you mean seed"),
-        ("rows = 1.5\n" + MODEL, "key 'rows': it must be a whole number"),
+        ("size = 1.5\n" + MODEL, "key 'size': it must be a whole number"),
         ("seed = -1\n" + MODEL, "key 'seed': it must be a whole number"),
         ("", "at least one table"),
         ("[columns.x]\ndistribution = normal", "line 2.*in column 'x', is: distribution = normal"),

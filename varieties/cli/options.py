@@ -92,11 +92,11 @@ def read_number(option: str, text: str) -> int | float:
 
 def read_truncate(bounds: tuple[str, str] | None) -> tuple[Any, Any] | None:
     """Read `--truncate` as `truncate=` takes it. A bound may be a list, for array parameters."""
-    return None if bounds is None else (_read_bound(bounds[0], ("inf", "-inf")), _read_bound(bounds[1], ("inf",)))
+    return None if bounds is None else (_read_bound(bounds[0], "-inf"), _read_bound(bounds[1], "inf"))
 
 
-def _read_bound(text: str, infinities: tuple[str, ...]) -> Any:
-    if text.strip().lower() in ("none", *infinities):
+def _read_bound(text: str, infinity: str) -> Any:
+    if text.strip().lower() in ("none", infinity):
         return None
     try:
         numbers = [float(cell) for cell in text.split(",")]

@@ -27,7 +27,7 @@ from varieties.names import unknown
 from varieties.stream import POSITIONS, Stream
 
 FORMAT = 1
-KEYS = ("format", "seed", "rows", "columns")
+KEYS = ("format", "seed", "size", "columns")
 DEFAULT_ROWS = 10
 
 Shard = str | tuple[int, int] | None
@@ -40,7 +40,7 @@ class Model:
 
     Args:
         definition: A model file, a manifest, a Parquet file that carries one, or a dict of the same form.
-        size: How many rows; by default the model's own `rows`, or else 10.
+        size: How many rows; by default the model's own `size`, or else 10.
         seed: An integer >= 0; by default the model's own `seed`, or else a fresh one.
 
     Attributes:
@@ -70,7 +70,7 @@ class Model:
             )
         with self._blame():
             _require_format(document)
-            own_size = _whole_number(document, "rows", DEFAULT_ROWS)
+            own_size = _whole_number(document, "size", DEFAULT_ROWS)
             own_seed = _whole_number(document, "seed", fresh_seed())
         self.size = own_size if size is None else whole_number("size", size)
         self.seed = own_seed if seed is None else whole_number("seed", seed)
@@ -262,13 +262,13 @@ class Model:
         return partition.paths
 
     def manifest(self) -> str:
-        """Return a model file with everything pinned: the format, the seed, the rows, the methods and the tables."""
+        """Return a model file with everything pinned: the format, the seed, the size, the methods and the tables."""
         columns = {key: recipe.pinned() for key, recipe in self._recipes.items()}
         for key, table in columns.items():
             table |= {"names": list(self._columns[key].names)} if self._shapes[key] or key in self._names else {}
         # TOML promises only signed 64-bit integers.
-        seed, rows = (each if each < 2**63 else str(each) for each in (self.seed, self.size))
-        return as_toml({"format": FORMAT, "seed": seed, "rows": rows, "columns": columns})
+        seed, size = (each if each < 2**63 else str(each) for each in (self.seed, self.size))
+        return as_toml({"format": FORMAT, "seed": seed, "size": size, "columns": columns})
 
     def __repr__(self) -> str:
         return f"<Model of {self.size} rows with seed {self.seed}: {', '.join(self._recipes)}>"

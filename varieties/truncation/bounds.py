@@ -66,7 +66,8 @@ def intersection(distribution: Distribution, old: tuple[Any, Any], truncate: Any
 def require_order(name: str, low: Any, high: Any) -> None:
     """Refuse bounds that are NaN or the wrong way round."""
     if not np.all(ordered := low <= high):
-        note = " Bounds are floats, so integers beyond 2**53 are rounded inward." if np.any(abs(low) > 2**53) else ""
+        is_large = np.any((abs(low) > 2**53) & np.isfinite(low))
+        note = " Bounds are floats, so integers beyond 2**53 are rounded inward." if is_large else ""
         raise ParameterError(f"{name}: truncate needs low <= high, got {show_bounds(low, high, ordered)}.{note}")
 
 

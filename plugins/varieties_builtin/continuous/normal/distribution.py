@@ -7,7 +7,7 @@ normal = vr.Distribution(
     "normal",
     [
         vr.Parameter("mean", REAL, "The centre", default=0, aliases=["loc"]),
-        vr.Parameter("sd", NON_NEGATIVE, "The standard deviation", default=1, aliases=["scale"]),
+        vr.Parameter("sd", NON_NEGATIVE, "The standard deviation", default=1, aliases=["scale", "sigma"]),
     ],
     default="box-muller",
     truncated_default="truncated-rejection",
