@@ -159,7 +159,11 @@ class Registry:
             found = self._items["methods"].get((canonical(family), canonical(name)))
             if found is None:
                 offered = {canonical(each.name): each for each in self.generic_methods(family)}
-                if (found := offered.get(canonical(name))) is None:
+                if (found := offered.get(canonical(name))) is None and name == self.distribution(family).default:
+                    raise PluginError(
+                        f"{family}: its default method {name!r} isn't registered. List it in varieties_methods."
+                    )
+                if found is None:
                     raise unknown(
                         "method", name, [each.name for each in (*self.methods(family), *offered.values())], family
                     )

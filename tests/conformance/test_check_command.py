@@ -111,3 +111,33 @@ def test_compare_gives_each_methods_figures_and_numpys(invoke):
 def test_compare_doesnt_time_numpys_pareto_which_is_another_law(invoke):
     (row,) = (line for line in invoke("compare", "pareto", "--seed", 1).stdout.splitlines() if "NumPy" in line)
     assert "has no such sampler" in row
+
+
+def test_a_source_is_checked_through_a_method(invoke):
+    neave = invoke("check", "normal", "--method", "box-muller", "--source", "neave", "--seed", 1, "--workers", 1)
+    assert neave.exit_code == 1
+    assert "lower tail: 0 values" in neave.stdout
+    assert invoke("check", "gamma", "--method", "cheng", "--source", "philox", *QUICK).exit_code == 0
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("sample gamma --method typo --load typo.py", "typo.py:5"),
+        ("sample unfinished --load typo.py", "default method 'inversion' isn't registered"),
+        ("sample compound --count poisson --severity normal", "--count takes a law in JSON"),
+        ("source emit randu -o x", "Unknown option -o"),
+        ("check normal --source randu --values x.csv", "only one of --values and --source"),
+    ],
+)
+def test_an_authors_and_a_newcomers_slips_are_explained(command, tmp_path, arguments, message):
+    (tmp_path / "typo.py").write_text(
+        "import varieties as vr\n"
+        "unfinished = vr.Distribution('unfinished', default='inversion')\n"
+        "@vr.vector_method('gamma', 'typo', inputs=['uniform'])\n"
+        "def typo(u):\n"
+        "    return lg(u)\n"
+    )
+    result = command(*arguments.split())
+    assert result.returncode > 0
+    assert message in result.stderr

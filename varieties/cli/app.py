@@ -47,9 +47,19 @@ class Commands(TyperGroup):
         except Exception as error:
             if os.environ.get("VARIETIES_DEBUG") or type(error).__module__.startswith(("click", "typer")):
                 raise
-            hint = f"{type(error).__name__}: {error} (VARIETIES_DEBUG=1 shows where)"
+            hint = f"{type(error).__name__}: {error}{_users_line(error)} (VARIETIES_DEBUG=1 shows more)"
             typer.echo(f"Error: {error if isinstance(error, VarietiesError | OSError) else hint}", err=True)
             raise typer.Exit(2 if isinstance(error, ParameterError | PluginError) else 1) from None
+
+
+def _users_line(error: Exception) -> str:
+    """Name the last line on the way to an error that is neither ours nor an installed library's."""
+    import sysconfig
+    import traceback
+
+    others = (*sysconfig.get_paths().values(), os.path.dirname(os.path.dirname(__file__)) + os.sep, "<")
+    frames = [each for each in traceback.extract_tb(error.__traceback__) if not each.filename.startswith(others)]
+    return f", at {frames[-1].filename}:{frames[-1].lineno}" if frames else ""
 
 
 app = typer.Typer(

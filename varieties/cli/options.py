@@ -123,11 +123,17 @@ def read_parameter(parameter: Parameter, text: str) -> Any:
             return json.loads(text)
         except json.JSONDecodeError as error:
             raise ParameterError(f"{option} is not valid JSON: {error}.") from None
+    example = '{"distribution": "poisson", "mean": 3}'
+    way_out = f"{option} takes {parameter.describe()} in JSON, where a law is as in '{example}'."
     if parameter.kind in ("law", "other") and re.fullmatch(r"[A-Za-z_][\w-]*", text):
+        try:
+            if parameter.kind == "law":
+                default_registry().law(text)
+        except ParameterError as error:
+            raise ParameterError(f"{error} {way_out}") from None
         return text
     if parameter.kind in ("law", "laws"):
-        example = '{"distribution": "poisson", "mean": 3}'
-        raise ParameterError(f"{option} takes {parameter.describe()} in JSON, where a law is as in '{example}'.")
+        raise ParameterError(way_out)
     rows = [[read_number(option, cell) for cell in row.split(",")] for row in text.split(";")]
     if len({len(row) for row in rows}) > 1:
         raise ParameterError(f"{option} has rows of different lengths: {text!r}.")

@@ -70,6 +70,8 @@ def open_source(words: Iterable[str] | None) -> Source:
     """Return the source that these words describe."""
     names, arguments, rest = [], {}, iter(words or ())
     for word in rest:
+        if re.fullmatch("-[A-Za-z]", word):
+            raise ParameterError(f"Unknown option {word}. --help lists the options.")
         if not word.startswith("--"):
             names.append(word)
             continue

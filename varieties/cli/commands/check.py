@@ -11,7 +11,8 @@ import typer
 
 import varieties as vr
 from varieties.cli import options, tables
-from varieties.cli.law_command import LawCommand, given_parameters
+from varieties.cli.law_command import LawCommand, given_parameters, parameters_or_example
+from varieties.cli.source_options import SourceName, read_rng
 from varieties.conformance.levels import FALSE_ALARM, Level, level_named
 from varieties.engine.threads import thread_count
 from varieties.progress import is_watched, progress_bar
@@ -36,6 +37,7 @@ class Request:
     values: Path | None = None
     parameters: dict[str, Any] = field(default_factory=dict)
     load: list[str] | None = None
+    source: str | None = None
 
     def jobs(self) -> "list[Job]":
         from varieties.conformance import plans
@@ -46,7 +48,11 @@ class Request:
             return plans.registry_jobs(registry, self.level, self.plugin)
         rank = 2 if registry.distribution(self.distribution).multivariate else 1
         values = None if self.values is None else read_array(self.values, rank=rank)
-        return plans.jobs_for(registry, self.level, self.distribution, self.method, self.parameters, None, values)
+        method = self.method
+        if self.source is not None:  # a source has no seeds or positions to check, so it gives a finished sample
+            law, size = vr.law(self.distribution, method=method, **self.parameters), min(self.level.vectors, 10**7)
+            method, values = None, vr.sample(law, size=size, rng=read_rng(self.source, self.seed))
+        return plans.jobs_for(registry, self.level, self.distribution, method, self.parameters, None, values)
 
     def tasks(self, jobs: "list[Job] | None" = None) -> "list[Callable[[], CaseReport]]":
         from varieties.conformance import suite
@@ -68,6 +74,7 @@ def check(
         str, typer.Option("--level", metavar="NAME", help="quick (1e5 values a case), standard (1e7) or deep (1e9).")
     ] = "standard",
     values: Annotated[Path | None, typer.Option("--values", metavar="FILE", help="Check a finished sample.")] = None,
+    source: SourceName = None,
     truncate: options.Truncate = None,
     seed: options.Seed = None,
     workers: Annotated[
@@ -88,8 +95,12 @@ def check(
 
     if (distribution is None) == (not everything and plugin is None):
         raise vr.ParameterError("Name one distribution, or give --all or --plugin NAME in its place.")
-    if distribution is None and (method or values or truncate):
-        raise vr.ParameterError("--method, --values and --truncate need a distribution, not --all or --plugin.")
+    if distribution is None and (method or values or source or truncate):
+        raise vr.ParameterError(
+            "--method, --values, --source and --truncate need a distribution, not --all or --plugin."
+        )
+    if values and source:
+        raise vr.ParameterError("Give only one of --values and --source: each says where the sample comes from.")
     if timeout is not None and not timeout > 0:
         raise vr.ParameterError(f"--timeout must be a number of seconds above 0, got {timeout:g}.")
     if page is not None:  # a bad path or a missing extra mustn't waste a run
@@ -97,8 +108,11 @@ def check(
 
         require_page(page)
     number = options.fresh_seed() % 2**48 if seed is None else options.read_count("--seed", seed)
-    parameters = {**given_parameters(ctx), "truncate": options.read_truncate(truncate)}
-    request = Request(level_named(level), number, distribution, method, plugin, values, parameters, load)
+    given, notes = parameters_or_example(ctx) if source else (given_parameters(ctx), [])
+    for note in notes:
+        typer.echo(note, err=True)
+    parameters = {**given, "truncate": options.read_truncate(truncate)}
+    request = Request(level_named(level), number, distribution, method, plugin, values, parameters, load, source)
     jobs = request.jobs()
 
     family, name, text = (min(max(12, *(len(job.names[k]) for job in jobs)), 44) for k in range(3))

@@ -59,7 +59,8 @@ def emit(
         str | None, typer.Option("--size", "-n", metavar="N", help="How many; by default 10, or no end in binary.")
     ] = None,
     form: Annotated[
-        Format, typer.Option("--format", help="The integers x, the uniforms u, or little-endian words floor(2^32 u).")
+        Format,
+        typer.Option("--format", help="int for x, float for u, or binary for little-endian words floor(2^32 u)."),
     ] = Format.FLOAT,
     whole_words: Annotated[
         bool, typer.Option("--whole-words", help="In binary, write all 64 bits of a source that has so many.")
