@@ -97,6 +97,8 @@ def narrowed(law: Law, values: NDArray[Any], dtype: np.dtype[Any]) -> NDArray[An
         result = values.astype(dtype)
     if values.dtype.kind != "f":
         kept = result.astype(values.dtype) == values if dtype.kind == "f" else result == values
+    elif _is_well_inside(law, result):
+        return result
     elif (kept := np.isfinite(result)).all():
         return _held_to_support(law, result)
     if not kept.all():
@@ -104,6 +106,13 @@ def narrowed(law: Law, values: NDArray[Any], dtype: np.dtype[Any]) -> NDArray[An
             f"{law.distribution.name}: the value {show(values[~kept][0])} doesn't fit in {dtype}. Use a wider dtype."
         )
     return result
+
+
+def _is_well_inside(law: Law, result: NDArray[Any]) -> bool:
+    """Settle the usual case with two reductions. NaN and infinities fail them."""
+    support, (low, high) = law.support, law.truncate or (-np.inf, np.inf)
+    least, greatest = float(result.min()), float(result.max())
+    return bool(np.all((least >= np.maximum(support.least, low)) & (greatest <= np.minimum(support.greatest, high))))
 
 
 def _held_to_support(law: Law, result: NDArray[Any]) -> NDArray[Any]:
