@@ -34,7 +34,7 @@ _LAZY = {
     "permutation": "arrangements",
     "subset": "arrangements",
 }
-_LAZY_MODULES = ("dask", "data", "linalg", "montecarlo", "plots", "processes", "randomness", "testing")
+_LAZY_MODULES = ("conformance", "dask", "data", "linalg", "montecarlo", "plots", "processes", "randomness", "testing")
 
 if TYPE_CHECKING:
     from varieties.arrangements import groups, permutation, subset

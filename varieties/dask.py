@@ -22,7 +22,7 @@ from varieties.registry import REGISTERED, default_registry
 from varieties.sampling import Bounds, Size
 from varieties.strategies.method import Method
 
-__all__ = ["require_same_plugins", "sample"]
+__all__ = ["sample"]
 
 
 def sample(

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import varieties as vr
-from varieties.data import read_array, read_lines, read_table
+from varieties.data.readers import read_array, read_lines, read_table
 
 LABELS, WEIGHTS = ["Zürich", "007", "NA"], [0.5, 0.011, 1250.0]
 CLEAN = "region,weight\nZürich,0.5\n007,0.011\nNA,1250\n"

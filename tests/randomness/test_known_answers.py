@@ -175,7 +175,7 @@ def test_second_level():
         6.47 6.52 7.09 7.62 10.20 11.84 11.88 16.93 17.32 24.59"""
 
     def first(block):
-        return randomness.Result("first", p_value=stats.chi2.sf(block[0], 6))
+        return vr.conformance.Result("first", p_value=stats.chi2.sf(block[0], 6))
 
     result = randomness.second_level(first, np.array(statistics.split(), float), blocks=30)
     assert (result.statistic, result.p_value) == (printed("0.114639"), printed("0.784"))

@@ -3,12 +3,11 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-__all__ = ["Model", "Table", "read_array", "read_lines", "read_table"]
+__all__ = ["Model", "read_array"]
 
 if TYPE_CHECKING:
-    from varieties.data.layout import Table
     from varieties.data.models import Model
-    from varieties.data.readers import read_array, read_lines, read_table
+    from varieties.data.readers import read_array
 else:
 
     def __getattr__(name: str) -> Any:

@@ -1,13 +1,12 @@
 """Monte Carlo estimation and variance reduction. Each estimator returns an `Estimate`."""
 
-from varieties.montecarlo.estimates import Estimate, History, sample_size
+from varieties.montecarlo.estimates import Estimate, sample_size
 from varieties.montecarlo.integration import integrate
 from varieties.montecarlo.models import difference, estimate
 from varieties.montecarlo.samples import batch_means, bootstrap, quantile
 
 __all__ = [
     "Estimate",
-    "History",
     "batch_means",
     "bootstrap",
     "difference",

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from varieties.montecarlo import Estimate
-    from varieties.processes import Runs
+    from varieties.processes.results import Runs
 
 MOST_COORDINATES = 6
 
@@ -72,7 +72,7 @@ def paths(result: Runs, *, runs: int = 10) -> Figure:
         >>> len(plots.paths(processes.random_walk(steps=100, runs=5, rng=1)).axes[0].lines)
         5
     """
-    from varieties.processes import Runs
+    from varieties.processes.results import Runs
 
     if not isinstance(result, Runs):
         raise ParameterError(f"paths needs the result of a process, such as random_walk; got {type(result).__name__}.")

@@ -12,7 +12,7 @@ from varieties.processes.markov import States, markov_chain
 from varieties.processes.mcmc import gibbs, metropolis
 from varieties.processes.populations import Generations, branching
 from varieties.processes.queues import Queue, queue
-from varieties.processes.results import Jumps, Runs
+from varieties.processes.results import Jumps
 from varieties.processes.walks import Walk, random_walk
 
 __all__ = [
@@ -21,7 +21,6 @@ __all__ = [
     "Generations",
     "Jumps",
     "Queue",
-    "Runs",
     "States",
     "Walk",
     "Workshop",

@@ -1,7 +1,7 @@
 """Tests of randomness, tests of samples, and the theory of congruential generators.
 
-A test takes an array of uniforms or digits and returns a `Result`. Its `p_value` is the upper tail,
-and `passed` judges both tails at the level `alpha`, since too good a fit is no more random than a bad one.
+A test takes an array of uniforms or digits and returns the conformance suite's `Result`. Its `p_value` is the
+upper tail. `passed` judges both tails at the level `alpha`, since too good a fit is no more random than a bad one.
 
 Examples:
     >>> from varieties import randomness
@@ -9,7 +9,6 @@ Examples:
     6.69
 """
 
-from varieties.conformance.results import Result
 from varieties.randomness.analysis import Analysis, analyse
 from varieties.randomness.congruential import Congruential
 from varieties.randomness.cycles import Cycle, find_cycle, repetition
@@ -32,7 +31,6 @@ __all__ = [
     "Congruential",
     "Cycle",
     "Fit",
-    "Result",
     "SampleTooSmall",
     "Spectrum",
     "analyse",
@@ -63,4 +61,4 @@ __all__ = [
     "serial_correlation",
     "two_tailed",
     "wold",
-]  # fmt: skip
+]

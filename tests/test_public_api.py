@@ -1,0 +1,54 @@
+"""What programs were promised is still there, and nothing becomes public by accident."""
+
+import importlib
+import inspect
+from pathlib import Path
+
+import typer
+
+from varieties import hooks
+from varieties.cli.app import app
+from varieties.registry import Registry
+
+MODULES = "conformance dask data linalg math montecarlo plots processes randomness testing".split()
+CONSTRUCTED = (
+    "Check Congruential Distribution Generator Interval Model Parameter Registry Result Rule SourceType Stream"
+)
+
+
+def signature(function):
+    """Return the arguments in order, with a star where the keywords begin, and a = for a default."""
+    listed = inspect.signature(function).parameters.values()
+    plain = [p.replace(annotation=p.empty, default=p.empty if p.default is p.empty else 0) for p in listed]
+    return str(inspect.Signature(plain)).replace("=0", "=")
+
+
+def python_names():
+    for module in map(importlib.import_module, ["varieties", *(f"varieties.{name}" for name in MODULES)]):
+        for name in module.__all__:
+            item = getattr(module, name)
+            is_called = inspect.isfunction(item) or name in [*CONSTRUCTED.split(), "StreamSource"]
+            yield f"{module.__name__}.{name}{signature(item) if is_called else ''}"
+    yield from (f"hook {name}{signature(item)}" for name, item in vars(hooks).items() if name.startswith("varieties_"))
+
+
+def flags(group, path):
+    for name in group.list_commands(None):
+        command = group.get_command(None, name)
+        if hasattr(command, "list_commands"):
+            yield from flags(command, f"{path} {name}")
+        else:
+            yield " ".join([path, name, *(flag for each in command.params for flag in each.opts if flag[0] == "-")])
+
+
+def registered_names():
+    registry = Registry()
+    for family in registry.distributions():
+        parameters = ("/".join([each.name, *each.aliases]) for each in family.parameters.values())
+        yield f"distribution {'/'.join([family.name, *family.aliases])}({', '.join(parameters)})"
+    yield from (f"source {each.name}" for each in registry.sources())
+
+
+def test_the_public_api_is_the_listed_one():
+    found = [*python_names(), *flags(typer.main.get_command(app), "varieties"), *registered_names()]
+    assert found == Path(__file__).with_name("public_api.txt").read_text().splitlines()
