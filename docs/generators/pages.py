@@ -66,13 +66,17 @@ def distribution_page(facts: dict[str, Any]) -> str:
     name = facts["name"]
     parts = [f"# {name}\n", text(facts["summary"]) + "\n", f"$$\n{facts['density']}\n$$\n" if facts["density"] else ""]
     parts.append(f"![20,000 values of {name} at its example parameters]({name}.svg)\n")
-    example = "".join(f", {key}={'...' if callable(value) else show(value)}" for key, value in facts["example"].items())
-    parts.append(f'```py\nvr.sample("{name}"{example}, size=20_000, rng=1)\n```\n')
+    if any(map(callable, facts["example"].values())):
+        parts.append("[Your own distributions](../own-distributions.md) has examples.\n")
+    else:
+        example = "".join(f", {key}={show(value)}" for key, value in facts["example"].items())
+        parts.append(f'```py\nvr.sample("{name}"{example}, size=20_000, rng=1)\n```\n')
     parts += [f"Also called {', '.join(f'`{alias}`' for alias in facts['aliases'])}.\n"] if facts["aliases"] else []
     if facts["parameters"]:
         rows = [parameter_row(each) for each in facts["parameters"]]
         parts += ["## Parameters\n", table(["Name", "Meaning", "Domain", "Default"], rows)]
-        parts += [f"It needs {text(rule)}.\n" for rule in facts["rules"]]
+        if facts["rules"]:
+            parts += ["It needs:\n", "".join(f"- {text(rule)}\n" for rule in facts["rules"])]
     rows = [method_row(facts, each) for each in facts["methods"] + facts["generic_methods"]]
     parts += ["## Methods\n", table(["Name", "Idea", "Range", "Cost", "Citation"], rows)]
     parts.append("Costs and errors are those of the example, or of the first checked case that a method covers.\n")
@@ -98,7 +102,8 @@ def method_row(facts: dict[str, Any], method: dict[str, Any]) -> list[str]:
     if method["case"] is not None:
         sampler = vr.sampler(facts["name"], method=method["name"], rng=1, **method["case"])
         sampler.draw(400)
-        cost.append(f"{sampler.counts.uniforms / 400:.2g}".replace("e+0", "e") + " uniforms")
+        uniforms = f"{sampler.counts.uniforms / 400:.2g}".replace("e+0", "e")
+        cost.append(uniforms + (" uniform" if uniforms == "1" else " uniforms"))
     if method["acceptance"] is not None and method["acceptance"] < 1:
         cost.append(f"{method['acceptance']:.0%} accepted")
     return [name, " ".join(notes), text(method["range"]), ", ".join(cost), text(method["citation"])]

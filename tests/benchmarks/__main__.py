@@ -25,6 +25,7 @@ def main():
     import rows
     import scaling
     import small_calls
+    import sources
 
     from varieties.engine.native import jit
 
@@ -35,6 +36,7 @@ def main():
         "sizes": scaling.sizes,
         "cold": scaling.cold,
         "queue": queues.run,
+        "sources": sources.run,
         "files": files.main,
     }
     parser = argparse.ArgumentParser(description=__doc__)

@@ -14,12 +14,16 @@ import varieties as vr
 
 LARGE = """
 import resource, time, numpy as np, varieties as vr
+def memory():  # the peak so far, and what is mapped from files, which is mostly LLVM's library
+    mapped = [line.split()[1] for line in open("/proc/self/status") if line.startswith("RssFile")]
+    return np.array([resource.getrusage(0).ru_maxrss, int(mapped[0])]) / 1024
 out = np.ones({size})
-before, began = resource.getrusage(0).ru_maxrss, time.perf_counter()
+before = memory()
 vr.sample("gamma", shape=2.5, size=10**6, rng=1)
 began = time.perf_counter()
 vr.sample("gamma", shape=2.5, out=out, rng=1, threads=1)
-print((time.perf_counter() - began) * 1e9 / out.size, (resource.getrusage(0).ru_maxrss - before) / 1024)
+seconds, (peak, mapped) = time.perf_counter() - began, memory() - before
+print(seconds * 1e9 / out.size, peak - mapped, mapped)
 """
 
 
@@ -32,10 +36,13 @@ def threads():
 
 
 def sizes():
-    heading("gamma(2.5) into a given array, one thread", "values", "ns a value", "MB more, the compiler included")
+    heading("gamma(2.5) into a given array, one thread", "values", "ns a value", "MB allocated", "MB of libraries")
     for power in (7, 8, 9):
         result = subprocess.run([sys.executable, "-c", LARGE.format(size=10**power)], capture_output=True, text=True)
-        line(f"1e{power}", *(map(float, result.stdout.split()) if result.stdout else ("out of memory", "")))
+        line(
+            f"1e{power}",
+            *(map(float, result.stdout.split()) if result.stdout else ("out of memory, or not Linux", "", "")),
+        )
 
 
 def process_seconds(arguments, rounds=1, **settings):

@@ -45,4 +45,4 @@ def run():
         "arrays": lambda: vr.sample("normal", mean=means[:2], rng=1),
     }, repeat=50)  # fmt: skip
     print(f"\n500 truncated normals: {best['ours'] * 1e6:.0f} µs, {best['scipy'] / best['ours']:.1f}× SciPy's speed.")
-    print(f"vr.sample with an array parameter: {best['arrays'] * 1e6:.0f} µs a call.")
+    print(f"vr.sample with an array parameter: {best['arrays'] * 1e6:.1f} µs a call.")
