@@ -59,3 +59,12 @@ def test_a_method_that_cant_compile_warns_once_and_still_works():
 def test_a_source_drives_it_one_position_at_a_time():
     source = vr.Source.replay([0.9, 0.5, 0.5, 0.1])  # exp(-1) = 0.368 and exp(-2) = 0.135
     assert vr.sample("poisson", mean=[1, 2], method="product", rng=source).tolist() == [2, 0]
+
+
+def test_a_method_that_compiles_to_other_values_stays_in_python():
+    # NumPy keeps the sum unsigned, and Numba makes a float of it.
+    method = vr.loop_method("uniform", "mixed", portable=True)(lambda rng: float((rng.bits() + 1) % 1000) / 1000)
+    few = vr.sample("uniform", method=method, size=100, rng=1)
+    method._loop.meter.paid = True
+    with pytest.warns(vr.VarietiesWarning, match="compiled, it gives other values"):
+        assert np.array_equal(vr.sample("uniform", method=method, size=100, rng=1), few)

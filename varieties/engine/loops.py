@@ -26,6 +26,9 @@ WORDS_A_CALL = 2**24
 PATIENCE = 2**19
 """The words that one value may take in plain Python before it is worth compiling for."""
 
+VALUES_COMPARED, WORDS_COMPARED = 32, 2**11
+"""So many of a portable method's first compiled values are also made in plain Python, if each takes few words."""
+
 # The call of the method is written out for each pattern of shared operands and columns.
 _COMPILED_LOOP = """
 def fill(out, limit, keys, extras, positions, state, {parameters}):
@@ -49,6 +52,7 @@ class Loop:
         self.label, self.portable, self.meter = label, portable, meter
         self.function = getattr(function, "kernel_body", function)
         self._compiled: dict[tuple[str, ...], Callable[..., Any]] = {}
+        self._unproven = portable
         self._words_a_value = 2.0
         self._seconds_a_value = 2e-6
 
@@ -149,7 +153,27 @@ class Loop:
             return 0, 0
         except compiled_draws.Unfit:
             raise overflow_error(self.label, out.dtype.kind == "i") from None
+        if self._unproven and current_mode() == "auto":
+            lanes = slice(min(count, VALUES_COMPARED))
+            if self._differs_plainly(out[lanes], positions[lanes], at_lanes(operands, reads, lanes), reads):
+                self.meter.refuse(
+                    "compiled, it gives other values. With rng.bits(), write np.uint64(1) for 1; "
+                    "and declare portable=True only if it keeps to varieties.math."
+                )
+                return 0, 0
+            self._unproven = False
         return count, words
+
+    def _differs_plainly(
+        self, values: NDArray[Any], positions: Positions, operands: Sequence[Any], reads: tuple[str, ...]
+    ) -> bool:
+        """Python and Numba type some arithmetic differently, and the values mustn't come to depend on the size."""
+        plain, draws = np.empty_like(values), plain_draws.stream_draws(positions, 2.0, WORDS_COMPARED)
+        try:
+            self._fill_plainly(plain, draws, operands, reads)
+        except plain_draws.Impatient:
+            return False
+        return plain.tobytes() != values.tobytes()
 
     def _loop_for(self, reads: tuple[str, ...]) -> Callable[..., Any]:
         names = [f"operand{k}" for k in range(len(reads))]

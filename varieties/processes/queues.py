@@ -33,7 +33,7 @@ class Queue(Runs):
 
     def __init__(self, gaps: Floats, services: Floats, waits: Floats, servers: int, single: bool) -> None:
         super().__init__(len(gaps), single)
-        self._gaps, self._services, self._waits, self._servers = gaps, services, waits, servers
+        self._services, self._waits, self._servers = services, waits, servers
         self.gaps, self.services, self.waits = map(self._shown, (gaps, services, waits))
 
     @functools.cached_property
