@@ -90,5 +90,6 @@ def _fill(law: Law, flat: NDArray[Any], supply: Supply, shape: tuple[int, ...], 
         threads = 1
     chunk = max(CHUNK * count // flat.size, 1)
     if straight:
-        chunk = min(max(chunk, count // (4 * threads) if threads > 1 else count), LARGE_CHUNK)
+        turns = max(-(-count // (threads * LARGE_CHUNK)), 4 if threads > 1 else 1)  # the threads end together
+        chunk = max(chunk, -(-count // (threads * turns)))
     return total(run_chunks(fill_chunk, count, chunk + chunk % 2 if chunk > 1 else 1, threads))

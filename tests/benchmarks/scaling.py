@@ -13,10 +13,10 @@ from timing import heading, line, race
 import varieties as vr
 
 LARGE = """
-import resource, time, numpy as np, varieties as vr
+import time, numpy as np, varieties as vr
 def memory():  # the peak so far, and what is mapped from files, which is mostly LLVM's library
-    mapped = [line.split()[1] for line in open("/proc/self/status") if line.startswith("RssFile")]
-    return np.array([resource.getrusage(0).ru_maxrss, int(mapped[0])]) / 1024
+    found = dict(line.split()[:2] for line in open("/proc/self/status") if line.startswith(("Vm", "Rss")))
+    return np.array([int(found["VmHWM:"]), int(found["RssFile:"])]) / 1024
 out = np.ones({size})
 before = memory()
 vr.sample("gamma", shape=2.5, size=10**6, rng=1)
