@@ -31,7 +31,7 @@ def threads():
     heading("Nanoseconds a value at 1e7 values", "", "one thread", "two threads", "ratio")
     for name, parameters in (("normal", {}), ("gamma", {"shape": 2.5}), ("poisson", {"mean": 1000})):
         draw = partial(vr.sample, name, size=10**7, rng=1, **parameters)
-        best = race({"ours": partial(draw, threads=1), "two": partial(draw, threads=2)})
+        best = race({"ours": partial(draw, threads=1), "two": partial(draw, threads=2)}, rounds=40)
         line(name, best["ours"] * 100, best["two"] * 100, best["ours"] / best["two"])
 
 
