@@ -125,7 +125,7 @@ def test_arrivals_from_another_process_or_shared_by_runs():
         (lambda: queue([1, np.nan], [1, 1]), "got nan at index 1"),
         (lambda: queue([1, 1, 1], [1, 1]), "each of 2 customers"),
         (lambda: queue(np.ones((2, 3)), np.ones((4, 3))), r"got shape \(2, 3\)"),
-        (lambda: queue(1, 1, customers=5, servers=0), "servers >= 1"),
+        (lambda: queue(1, 1, customers=5, servers=0), "servers must be a whole number >= 1"),
         (lambda: queue(1, 1e308, customers=5), "beyond float64"),
         (lambda: queue(1, 1, customers=1e14), "memory"),
         (lambda: queue(poisson_process(1, until=50, runs=9, rng=1), 1), "events="),

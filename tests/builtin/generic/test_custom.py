@@ -142,7 +142,7 @@ def test_a_digit_from_four_coins():
     x, uniforms = uniforms_a_value(law)
     assert stats.chisquare(np.bincount(x)).pvalue > ALARM
     assert x.max() == 9
-    assert_acceptance(uniforms, 2, 5 / 8)
+    assert_acceptance(uniforms, 1.5, 5 / 8)  # a small integer takes half a word
 
 
 def test_a_fair_coin_from_a_biased_one():
