@@ -12,6 +12,7 @@ theme:
     - media: "(prefers-color-scheme: dark)"
       scheme: slate
 
+extra_css: [tables.css]
 hooks: [docs/generators/pages.py]
 exclude_docs: |
   generators/
