@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from varieties.counts import whole_number
+from varieties.counts import shape_from, whole_number
 from varieties.engine.kernels import kernel
 from varieties.errors import ParameterError
 from varieties.math import Real, log
@@ -83,7 +83,7 @@ def subset(
         raise ParameterError(f"subset: needs a weight for each of the {count} items, got shape {weights.shape}.")
     if k > (positive := np.count_nonzero(weights)):
         raise ParameterError(f"subset: can't draw {k} items when {positive} have a weight above 0. Use a smaller k.")
-    shape = _read_size(size)
+    shape = shape_from(size)
     chosen = allocate((math.prod(shape), k), INT64)
     _race(batch(len(chosen), rng=rng, start=start).child("weighted subset"), weights, chosen)
     return _taken(listed, chosen.reshape(*shape, k))
@@ -116,7 +116,7 @@ def groups(
             "Make them equal, with a group for the rest if need be."
         )
     order = _shuffled("groups", listed, None, size, rng, start)
-    leading = (slice(None),) * len(_read_size(size))
+    leading = (slice(None),) * len(shape_from(size))
     return [order[*leading, first:stop] for first, stop in itertools.pairwise(ends)]
 
 
@@ -141,10 +141,6 @@ def _count(items: range | NDArray[Any]) -> int:
     return max(-((items.start - items.stop) // items.step), 0) if isinstance(items, range) else len(items)
 
 
-def _read_size(size: Any) -> tuple[int, ...]:
-    return () if size is None else tuple(whole_number("size", each) for each in (size if np.ndim(size) else [size]))
-
-
 def _taken(items: range | NDArray[Any], indices: Indices) -> NDArray[Any]:
     if not isinstance(items, range):
         return items[indices]
@@ -155,7 +151,7 @@ def _shuffled(
     name: str, items: range | NDArray[Any], k: int | None, size: Size, rng: Any, start: int | None
 ) -> NDArray[Any]:
     """Return the last k places of a shuffle (Durstenfeld 1964), which are settled after k swaps."""
-    shape, count = _read_size(size), _count(items)
+    shape, count = shape_from(size), _count(items)
     k, rows = count if k is None else k, math.prod(shape)
     sparse = count > 8 * k
     order = allocate((rows, 2 * k if sparse else count), INT64)

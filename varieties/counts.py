@@ -22,3 +22,8 @@ def whole_number(name: str, value: Any, least: int = 0, greatest: float = math.i
         limits = f"from {least} to {greatest}" if is_limited else f">= {least}"
         raise ParameterError(f"{name} must be a whole number {limits}, got {value!r:.80}.")
     return int(number)
+
+
+def shape_from(size: Any) -> tuple[int, ...]:
+    """Return the shape that a size stands for: None, a number or a sequence of them."""
+    return () if size is None else tuple(whole_number("size", each) for each in (size if np.ndim(size) else [size]))

@@ -97,10 +97,14 @@ def narrowed(law: Law, values: NDArray[Any], dtype: np.dtype[Any]) -> NDArray[An
         result = values.astype(dtype)
     if values.dtype.kind != "f":
         kept = result.astype(values.dtype) == values if dtype.kind == "f" else result == values
-    elif _is_well_inside(law, result):
-        return result
-    elif (kept := np.isfinite(result)).all():
-        return _held_to_support(law, result)
+    else:
+        support, (low, high) = law.support, law.truncate or (-np.inf, np.inf)
+        least, greatest = np.maximum(support.least, low), np.minimum(support.greatest, high)
+        # Two reductions settle the usual case. NaN and infinities fail them.
+        if np.all((float(result.min()) >= least) & (float(result.max()) <= greatest)):
+            return result
+        if (kept := np.isfinite(result)).all():
+            return _held_between(result, least, greatest)
     if not kept.all():
         raise ParameterError(
             f"{law.distribution.name}: the value {show(values[~kept][0])} doesn't fit in {dtype}. Use a wider dtype."
@@ -108,16 +112,8 @@ def narrowed(law: Law, values: NDArray[Any], dtype: np.dtype[Any]) -> NDArray[An
     return result
 
 
-def _is_well_inside(law: Law, result: NDArray[Any]) -> bool:
-    """Settle the usual case with two reductions. NaN and infinities fail them."""
-    support, (low, high) = law.support, law.truncate or (-np.inf, np.inf)
-    least, greatest = float(result.min()), float(result.max())
-    return bool(np.all((least >= np.maximum(support.least, low)) & (greatest <= np.minimum(support.greatest, high))))
-
-
-def _held_to_support(law: Law, result: NDArray[Any]) -> NDArray[Any]:
-    support, (low, high), narrow = law.support, law.truncate or (-np.inf, np.inf), result.dtype.type
-    least, greatest = np.maximum(support.least, low), np.minimum(support.greatest, high)
+def _held_between(result: NDArray[Any], least: Any, greatest: Any) -> NDArray[Any]:
+    narrow = result.dtype.type
     with np.errstate(all="ignore"):
         bottom, top = narrow(least), narrow(greatest)
         bottom = np.where(bottom < least, np.nextafter(bottom, narrow(np.inf)), bottom)

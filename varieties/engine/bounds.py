@@ -2,24 +2,21 @@
 
 import itertools
 import math
-import operator
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
-from varieties.engine.programs import Program, Step
+from varieties.engine.programs import OPERATIONS, Program, Step
+from varieties.sources import SMALLEST_UNIFORM
 
 Bounds = tuple[float, float]
 
-UNIFORM: Bounds = (2.0**-53, 1 - 2.0**-53)
+UNIFORM: Bounds = (SMALLEST_UNIFORM, 1 - SMALLEST_UNIFORM)
 
 # Rounding never reverses an order, so these are least and greatest at their operands' ends.
-_MONOTONE: dict[str, Callable[..., float]] = {
-    "add": operator.add, "sub": operator.sub, "mul": operator.mul, "div": operator.truediv, "neg": operator.neg,
-}  # fmt: skip
-_LOGIC: dict[str, Callable[..., Any]] = {"and": operator.and_, "or": operator.or_, "xor": operator.xor}
-_COMPARISONS: dict[str, Callable[..., Any]] = {"lt": operator.lt, "le": operator.le}
+_MONOTONE = ("add", "sub", "mul", "div", "neg")
+_LOGIC, _COMPARISONS = ("and", "or", "xor"), ("lt", "le")
 
 
 def settle(program: Program, uniforms: Sequence[Any]) -> Program:
@@ -29,17 +26,17 @@ def settle(program: Program, uniforms: Sequence[Any]) -> Program:
         if step.operation in _LOGIC and step.type == "b":
             operands = [program.steps[k] for k in step.operands]
             if all(each.operation == "constant" for each in operands):
-                program.steps[number] = _constant(_LOGIC[step.operation](*(each.data for each in operands)))
+                program.steps[number] = _constant(OPERATIONS[step.operation](*(each.data for each in operands)))
         ends = [known[k] for k in step.operands if k in known]
         if number in known or len(ends) < len(step.operands):
             continue
         if step.operation == "constant" and step.type == "f" and not math.isnan(step.data):
             known[number] = float(step.data), float(step.data)
         elif step.operation in _COMPARISONS:
-            if len(answers := set(_at_corners(_COMPARISONS[step.operation], ends))) == 1:
+            if len(answers := set(_at_corners(OPERATIONS[step.operation], ends))) == 1:
                 program.steps[number] = _constant(answers.pop())
         elif step.operation in _MONOTONE and not (step.operation == "div" and ends[1][0] <= 0 <= ends[1][1]):
-            results = _at_corners(_MONOTONE[step.operation], ends)
+            results = _at_corners(OPERATIONS[step.operation], ends)
             if all(map(math.isfinite, results)):
                 known[number] = min(results), max(results)
     return program

@@ -16,7 +16,7 @@ from varieties.math.primitives import iterate
 LANES = 8192
 """How many values the first tier takes at a time, so that its temporaries stay in the cache."""
 
-_ON_ARRAYS: dict[str, Callable[..., Any]] = {
+OPERATIONS: dict[str, Callable[..., Any]] = {
     "add": operator.add, "sub": operator.sub, "mul": operator.mul, "div": operator.truediv,
     "quotient": operator.floordiv, "neg": operator.neg, "abs": abs, "sqrt": np.sqrt, "floor": np.floor,
     "and": operator.and_, "or": operator.or_, "xor": operator.xor, "shl": operator.lshift, "shr": operator.rshift,
@@ -115,7 +115,7 @@ def _on_arrays(step: Step) -> Callable[..., Any]:
             return operator.itemgetter(step.data)
         case "loop":
             return functools.partial(_run_loop, step.data)
-    return _ON_ARRAYS[step.operation]
+    return OPERATIONS[step.operation]
 
 
 def _run_loop(body: Program, going: Any, *operands: Any) -> Any:

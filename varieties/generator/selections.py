@@ -10,7 +10,7 @@ import numpy as np
 from numpy.lib.array_utils import normalize_axis_index
 
 from varieties import arrangements
-from varieties.counts import whole_number
+from varieties.counts import shape_from
 from varieties.errors import ParameterError
 from varieties.generator.conventions import WrongType
 from varieties.ranges import show
@@ -24,7 +24,7 @@ def choice(stream: Stream, method: Any, a: Any, size: Any, replace: bool, p: Any
     if not items.ndim and not isinstance(items.item(), int):
         raise ParameterError(f"choice: a must be a sequence or an integer, got {a!r}.")
     count = items.shape[normalize_axis_index(axis, items.ndim)] if items.ndim else items.item()
-    shape = () if size is None else tuple(whole_number("size", each) for each in np.atleast_1d(size).tolist())
+    shape = shape_from(size)
     if count <= 0 and math.prod(shape):
         raise ParameterError(f"choice: there is nothing to choose from in {show(items)}.")
     weights = None if p is None else _probabilities(p, count)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 import varieties as vr
 from varieties.math import Real, exp, log
 from varieties_builtin.shared import tabulated
+from varieties_builtin.shared.boosting import raised_for_logs
 from varieties_builtin.shared.domains import COUNT, POSITIVE
 
 
@@ -48,8 +49,7 @@ def rarer_share(log_odds: Real) -> Real:
 @vr.array_method("beta-binomial", "mixture", portable=True)
 def mixture(rng: vr.Batch, trials: Any, a: Any, b: Any) -> NDArray[np.int64]:
     """A binomial whose p is a beta."""
-    # Where both shapes are tiny only their ratio matters, and raising them keeps the logs finite.
-    shapes = (np.maximum(each * np.maximum(1e-100 / np.maximum(a, b), 1.0), 1e-300) for each in (a, b))
+    shapes = (raised_for_logs(each, np.maximum(a, b)) for each in (a, b))
     first, second = (rng.sample("log-gamma", shape=each, method="marsaglia-tsang") for each in shapes)
     # It counts the rarer outcome, since floats are coarse near 1.
     count = rng.sample("binomial", trials=trials, p=rarer_share(first - second), method="hybrid")

@@ -6,6 +6,7 @@ import numpy as np
 
 import varieties as vr
 from varieties.math import exp, log1p
+from varieties_builtin.shared.boosting import raised_for_logs
 from varieties_builtin.shared.covariance import Matrix
 from varieties_builtin.shared.vectors import indicator_covariance, row_sums
 
@@ -136,9 +137,8 @@ def plain_gammas(rng: vr.Batch, alpha: Matrix) -> Matrix:
 
 def rescaled_gammas(rng: vr.Batch, alpha: Matrix) -> Matrix:
     """Return gammas over their row's largest, by way of logarithms."""
-    # Where all alphas are tiny one share takes all, and only their ratios matter. Raising them keeps the logs finite.
-    raised = alpha * np.maximum(1e-100 / alpha.max(axis=-1, keepdims=True), 1.0)
-    return exp(below_largest(np.where(alpha > 0, draw_log_gammas(rng, np.maximum(raised, 1e-300)), -np.inf)))
+    raised = raised_for_logs(alpha, alpha.max(axis=-1, keepdims=True))
+    return exp(below_largest(np.where(alpha > 0, draw_log_gammas(rng, raised), -np.inf)))
 
 
 @vr.array_method(

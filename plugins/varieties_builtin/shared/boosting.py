@@ -8,6 +8,8 @@ import functools
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
 import varieties as vr
 from varieties.math import Real, exp, minimum
 from varieties_builtin.shared.domains import POSITIVE
@@ -95,3 +97,8 @@ def with_boosting(
     return vr.hybrid_method(
         distribution, attempt.name, [plain, boosted], valid=valid, summary=summary, citation=attempt.citation
     )
+
+
+def raised_for_logs(shape: Real, largest: Real) -> Real:
+    """Return shapes whose gammas have finite logs. Where even the largest is tiny, only their ratios matter."""
+    return np.maximum(shape * np.maximum(1e-100 / largest, 1.0), 1e-300)
