@@ -16,7 +16,7 @@ from varieties.engine.operands import at_lanes
 from varieties.engine.positions import Positions
 from varieties.engine.programs import Program, stand_in
 from varieties.engine.threads import checkpoint
-from varieties.engine.tracing import Symbol, as_symbol, surely
+from varieties.engine.tracing import SQUEEZE, Symbol, as_symbol
 
 SHORT_PROGRAM = 80
 """A method of fewer steps is light: it runs in one loop with its input."""
@@ -53,19 +53,26 @@ class CompiledAttempt:
     ) -> None:
         self.kinds, self.forms, self.reads, self.trace = kinds, forms, reads, trace
         self.pairs = inputs.PARITY in kinds
-        symbols = [stand_in(form) for form in (*(inputs.dtype_of(kind).kind for kind in kinds), *forms)]
-        value, accepted, fits = results = trace(*symbols)
-        self._memo = None if "column" in reads else memos.Memo.of(results, symbols[len(kinds) :])
-
-        def program(condition: Symbol) -> Program:
-            return Program(symbols, [value, ~condition, condition & ~fits])
-
-        # The first tier also runs on a source's uniforms, which may lie nearer to 0.
-        self.program, sure, uniforms = program(accepted), surely(accepted), self._uniforms_among(symbols)
-        self.full = bounds.settle(program(accepted), uniforms)
-        self.squeeze = None if sure is accepted else bounds.settle(program(sure), uniforms)
+        self._symbols = [stand_in(form) for form in (*(inputs.dtype_of(kind).kind for kind in kinds), *forms)]
+        self._results = trace(*self._symbols)
+        accepted = self._results[1]
+        self.program = self._program(accepted)
         self.rejects = not (accepted.operation == "constant" and accepted.data)
         self._drivers: dict[tuple[bool, ...], Driver] = {}
+
+    def _program(self, condition: Symbol) -> Program:
+        value, _, fits = self._results
+        return Program(self._symbols, [value, ~condition, condition & ~fits])
+
+    def _loop(self, condition: Symbol, narrow: bool) -> int:
+        """Compile the attempt for a stream's uniforms. The first tier also meets a source's, which may be nearer 0."""
+        program = bounds.settle(self._program(condition), self._uniforms_among(self._symbols))
+        reads = ("column",) * len(self.kinds) + self.reads
+        return elementwise.compile_loop(program, reads, ("column", "bitmap", "flag"), narrow)
+
+    @functools.cached_property
+    def _memo(self) -> memos.Memo | None:
+        return None if "column" in self.reads else memos.Memo.of(self._results, self._symbols[len(self.kinds) :])
 
     def _uniforms_among(self, drawn: Sequence[Any]) -> list[Any]:
         return [each for each, kind in zip(drawn, self.kinds, strict=False) if kind == "uniform"]
@@ -74,14 +81,13 @@ class CompiledAttempt:
         """Return the compiled code for a kind of positions: for one value a call if `single`, or for `large` calls."""
         key = listed, keyed, single, large
         if key not in self._drivers:
-            reads, squeeze = ("column",) * len(self.kinds) + self.reads, None if single else self.squeeze
-            layout = retries.Layout(len(self.kinds), self.reads, listed, keyed, self.rejects, bool(squeeze), self.pairs)
+            accepted = self._results[1]
+            first_test = accepted if single else _surely(accepted)
+            squeezes = first_test is not accepted
+            layout = retries.Layout(len(self.kinds), self.reads, listed, keyed, self.rejects, squeezes, self.pairs)
             light = large and layout.has_spans and len(self.program.steps) < SHORT_PROGRAM
-            writes = ("column", "bitmap", "flag")
-            full = elementwise.compile_loop(self.full, reads, writes, single)
-            loops = [self._span_loop() if light else 0, full, full]
-            if squeeze:
-                loops[1] = elementwise.compile_loop(squeeze, reads, writes)
+            full = self._loop(accepted, single)
+            loops = [self._span_loop() if light else 0, self._loop(first_test, False) if squeezes else full, full]
             for kind in self.kinds:
                 loops.append(0 if listed else _range_loop(kind, self.pairs, single))
                 loops.append(_list_loop(kind, self.pairs, keyed, single) if listed or self.rejects else 0)
@@ -134,6 +140,17 @@ class CompiledAttempt:
             checkpoint()
             rest = slice(done, None)
             out, positions, operands = out[rest], positions[rest], at_lanes(operands, self.reads, rest)
+
+
+def _surely(condition: Symbol) -> Symbol:
+    """Return a condition that implies this one, with each squeeze in place of its whole test."""
+    if condition.operation not in ("and", "or"):
+        return condition
+    parts = tuple(map(_surely, condition.operands))
+    if condition.data is SQUEEZE:
+        return parts[0]
+    unchanged = all(map(operator.is_, parts, condition.operands))
+    return condition if unchanged else Symbol(condition.operation, parts, "b")
 
 
 def _scratch_memory(words: int) -> tuple[memoryview, int]:

@@ -381,17 +381,6 @@ def _iterate(step: Callable[..., Any], going: Any, state: tuple[Any, ...], fixed
     return tuple(Symbol("part", (loop,), value.type, k) for k, value in enumerate(first))
 
 
-def surely(condition: Symbol) -> Symbol:
-    """Return a condition that implies this one, with each squeeze in place of its whole test."""
-    if condition.operation not in ("and", "or"):
-        return condition
-    parts = tuple(map(surely, condition.operands))
-    if condition.data is SQUEEZE:
-        return parts[0]
-    unchanged = all(map(operator.is_, parts, condition.operands))
-    return condition if unchanged else Symbol(condition.operation, parts, "b")
-
-
 def to_int64_checked(value: Symbol) -> tuple[Symbol, Symbol]:
     """Return a number as int64, and whether it is whole and fits. What doesn't fit becomes 0."""
     if value.type != "f":
