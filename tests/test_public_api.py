@@ -2,6 +2,7 @@
 
 import importlib
 import inspect
+import re
 from pathlib import Path
 
 import typer
@@ -23,12 +24,31 @@ def signature(function):
     return str(inspect.Signature(plain)).replace("=0", "=")
 
 
+def chosen_members():
+    """Return the members of each class that the API reference shows only in part."""
+    page = (Path(__file__).parents[1] / "docs" / "api.md").read_text()
+    found = re.findall(r"::: [\w.]+\.([A-Z]\w+)\n(?:    .*\n)*?      members: (?:false|\[(.*)\])", page)
+    return {name: re.findall(r"\w+", listed) for name, listed in found if name != "Generator"}
+
+
+def members(kind):
+    """Yield the methods, with their arguments, and the fields that the API reference shows."""
+    own = [each for each in kind.__mro__ if each.__module__.startswith("varieties")]
+    every = {name for each in own for name in [*vars(each), *inspect.get_annotations(each)] if name[0] != "_"}
+    for name in sorted(chosen_members().get(kind.__name__, every)):
+        item = getattr(kind, name, None)
+        is_called = inspect.isfunction(item) or inspect.ismethod(item)
+        yield name + (re.sub(r"\(self\b(, )?", "(", signature(item)) if is_called else "")
+
+
 def python_names():
     for module in map(importlib.import_module, ["varieties", *(f"varieties.{name}" for name in MODULES)]):
         for name in module.__all__:
             item = getattr(module, name)
             is_called = inspect.isfunction(item) or name in [*CONSTRUCTED.split(), "StreamSource"]
             yield f"{module.__name__}.{name}{signature(item) if is_called else ''}"
+            if inspect.isclass(item):
+                yield from (f"{name}.{member}" for member in members(item))
     yield from (f"hook {name}{signature(item)}" for name, item in vars(hooks).items() if name.startswith("varieties_"))
 
 
