@@ -33,8 +33,9 @@ def choice(stream: Stream, method: Any, a: Any, size: Any, replace: bool, p: Any
         picks = np.empty(shape, np.int64)
     elif not replace:
         picks = arrangements.subset(count, math.prod(shape), weights=weights, rng=stream).reshape(shape)
-    elif weights is None:
-        picks = sample("integers", low=0, high=count, size=shape, method=method, rng=stream)
+    elif weights is None:  # None or a plain int as the size lets a small draw take its shortcut
+        flat = None if size is None else math.prod(shape)
+        picks = np.asarray(sample("integers", low=0, high=count, size=flat, method=method, rng=stream)).reshape(shape)
     else:
         picks = sample("categorical", weights=weights, size=shape, method=method, rng=stream)
 
