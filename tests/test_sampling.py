@@ -121,6 +121,16 @@ def test_a_sampler_continues_one_sequence_through_draw_and_next():
     assert next(saved) == next(sampler)
 
 
+@pytest.mark.parametrize("width", [3, 5000])
+def test_a_sampler_draws_vectors_ahead_within_a_limit(width):
+    law = vr.law("dirichlet", alpha=np.full(width, 2.0))
+    sampler = vr.sampler(law, rng=4)
+    drawn = [next(sampler) for _ in range(7)]
+    assert sampler.counts.values == (1 + 4 + 16 if width == 3 else 7)
+    drawn += [*sampler.draw(2), next(sampler)]
+    assert np.array_equal(drawn, vr.sample(law, size=10, rng=4))
+
+
 def test_a_sampler_spawns_from_a_stream():
     stream = vr.Stream(1)
     first, second = (vr.sampler("normal", rng=stream).draw(3) for _ in range(2))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any, NamedTuple
 
 from numpy.typing import DTypeLike, NDArray
@@ -13,6 +14,7 @@ from varieties.sources import Source
 from varieties.stream import Stream, stream_in
 
 MOST_BUFFERED = 4096
+"""How many numbers `next` may draw ahead."""
 
 
 class Counts(NamedTuple):
@@ -77,14 +79,14 @@ class Sampler:
         except IndexError:
             pass
         law = self.law
-        if law.batch_shape or law.value_shape or isinstance(self._rng, Source):
+        if law.batch_shape or isinstance(self._rng, Source):
             return self.draw()
         try:
-            values = self.draw(self._buffer_size).tolist()
+            values = self.draw(self._buffer_size)
         except VarietiesError:  # the fault may lie with a later value, which nobody has asked for
             return self.draw()
-        self._buffer.extend(reversed(values))
-        self._buffer_size = min(4 * self._buffer_size, MOST_BUFFERED)
+        self._buffer.extend(reversed(values if law.value_shape else values.tolist()))
+        self._buffer_size = min(4 * self._buffer_size, max(MOST_BUFFERED // (math.prod(law.value_shape) or 1), 1))
         return self._buffer.pop()
 
     def __repr__(self) -> str:
