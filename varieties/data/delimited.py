@@ -59,10 +59,28 @@ def find_separator(lines: Sequence[str], name: str, rank: int | None, labelled: 
     }
     best = max(scores, key=scores.__getitem__) if any(scores.values()) else ","
     if best in (",", ONE_COLUMN) and 0 < scores[","] <= scores[ONE_COLUMN]:
-        return (
-            "," if _commas_separate(list(split(sample, ",", name, strict=False)), name, rank, labelled) else ONE_COLUMN
-        )
+        best = "," if _commas_separate(list(split(sample, ",", name, False)), name, rank, labelled) else ONE_COLUMN
+    if best == ONE_COLUMN and _spaces_separate(list(split(sample, best, name, False)), name, rank):
+        return " "
     return best
+
+
+def _spaces_separate(rows: list[Row], name: str, rank: int | None) -> bool:
+    """Judge lines such as 170 165, which are two numbers to some people and one to others."""
+    body = [row for row in rows if is_number(row.cells[0])]
+    spaced = [row for row in body if re.search(r"\d \d", row.cells[0])]
+    if not spaced or any(re.search(r"\d 0", row.cells[0]) for row in spaced):
+        return False
+    if rank == 2 or len(body) == 1:
+        return True
+    *widths, last = (len(row.cells[0].split()) for row in body)
+    if min(widths) < max(*widths, last):  # of a table, only the last row may be short
+        return False
+    line, (cell,) = spaced[0]
+    raise ParameterError(
+        f"{name}, line {line}: {cell!r} could be one number or several. "
+        "Part the numbers by semicolons, or leave the spaces out."
+    )
 
 
 def _commas_separate(rows: list[Row], name: str, rank: int | None, labelled: bool) -> bool:

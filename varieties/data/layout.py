@@ -14,6 +14,7 @@ from varieties.data.numerals import MISSING, as_array, is_number, is_word, requi
 from varieties.errors import ParameterError
 
 TOTAL = re.compile(r"((grand )?totals?|sum|summe|gesamt|totale|totaal):?", re.IGNORECASE)
+YEAR = re.compile(r"20[1-4]\d")
 WEIGHT = re.compile(r"(log.?)?weights?|w|p|prob(ability)?|freq(uency)?", re.IGNORECASE)
 
 
@@ -60,6 +61,7 @@ class Layout:
             raise self._error(self.body[0], f"{self.body[0].cells[-1][:60]!r} is not a number. Put one there.")
         if header is None:
             self._require_real_header()
+            self._require_real_first_row()
 
     def _error(self, row: Row, problem: str) -> ParameterError:
         return ParameterError(f"{self.place} {row.line}: {problem}")
@@ -171,8 +173,26 @@ class Layout:
                     self.header, f"{names[0]!r} is neither a number nor a heading. Put one of them there."
                 )
 
-    def table(self, likely_mark: str | None) -> Table:
-        """Read the numbers. `likely_mark` is the decimal mark that the kind of file suggests."""
+    def _require_real_first_row(self) -> None:
+        """Refuse a first label and number that may be a header, as "region, 2024", or a title, as "Table 1"."""
+        first, *rest = self.body
+        if self.header or self.label_column != 0 or len(self.columns) > 1 or len(rest) < 2:
+            return
+        cell, *others = (row.cells[self.columns[0]] for row in self.body)
+        is_year = YEAR.fullmatch(cell) and not any(re.fullmatch(r"[1-4]\d{3}", each) for each in others)
+        stands_apart = rest[0].line > first.line + 1 and rest[-1].line - rest[0].line == len(rest) - 1
+        if is_year or stands_apart:
+            raise self._error(
+                first, f"{' '.join(first.cells)!r} could be a heading or data. Add a header of words, or remove it."
+            )
+
+    def table(self, likely_mark: str | None, drops_total: bool = True) -> Table:
+        """Read the numbers.
+
+        Args:
+            likely_mark: The decimal mark that the kind of file suggests.
+            drops_total: Whether the kind of file often ends in a total. If not, such a row is ambiguous.
+        """
         cells = [(f"{self.place} {row.line}", row.cells[k]) for row in self.body for k in self.columns]
         values = as_array(cells, likely_mark).reshape(len(self.body), -1)
         for k in range(len(self.columns)):
@@ -183,6 +203,10 @@ class Layout:
         labels = [row.cells[self.label_column] for row in self.body]
         is_total = len(labels) > 2 and (TOTAL.fullmatch(labels[-1]) or not labels[-1])
         if is_total and np.allclose(values[:-1].sum(axis=0), values[-1], rtol=0.02, atol=0):  # the rows may be rounded
+            if not drops_total:
+                raise self._error(
+                    self.body[-1], f"{labels[-1]!r} could be the sum of the others, or data. Remove it, or rename it."
+                )
             values, labels = values[:-1], labels[:-1]
         if self.labelled and "" in labels:
             raise self._error(self.body[labels.index("")], "the label is empty. Put one there, or remove the row.")

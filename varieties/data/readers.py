@@ -196,4 +196,4 @@ def _records(names: list[str] | None, records: list[Any], name: str, rank: int |
     ]
     if not rows:
         raise ParameterError(f"{name} is empty. It should hold numbers.")
-    return Layout(rows, f"{name}, row", rank, labelled, Row(0, names) if names else None).table(".")
+    return Layout(rows, f"{name}, row", rank, labelled, Row(0, names) if names else None).table(".", drops_total=False)
