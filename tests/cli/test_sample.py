@@ -177,13 +177,14 @@ def test_head_ends_it_quietly():
 
 
 @posix
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_an_interruption_keeps_the_earlier_file(tmp_path, number):
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
+def test_an_interruption_keeps_the_earlier_file(tmp_path, name):
+    number = getattr(signal, name)
     (tmp_path / "x.csv").write_text("earlier")
     words = [*COMMAND, *"normal --sd 1 -n 3e7 --seed 1 -o x.csv".split()]
 
     def heed_interrupts():  # a shell starts its background jobs with them ignored
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
+        signal.signal(number, signal.SIG_DFL)
 
     with subprocess.Popen(words, cwd=tmp_path, stderr=subprocess.PIPE, preexec_fn=heed_interrupts) as process:
         while not any(each.stat().st_size for each in tmp_path.glob(".*.partial")) and process.poll() is None:
@@ -230,3 +231,24 @@ def test_memory_stays_bounded(python, format):
     code += "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
     result = python("-c", code, *COMMAND, "gamma", "--method", "cheng", "-n", "1e8", "--format", format)
     assert int(result.stdout) < 400_000
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "sample categorical --weights @w.csv -o w.csv",
+        "sample categorical --weights @w.csv -o ./link.csv",
+        "generate m.toml -o w.csv",
+        "generate m.toml -o out.csv --manifest w.csv",
+        "check uniform --values w.csv --report w.csv",
+    ],
+)
+def test_no_command_writes_over_its_input(invoke, tmp_path, monkeypatch, words):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "w.csv").write_text(weights := "0.5\n0.25\n" * 500)
+    (tmp_path / "link.csv").symlink_to("w.csv")
+    (tmp_path / "m.toml").write_text('[columns.x]\ndistribution = "categorical"\nweights = "@w.csv"\n')
+    result = invoke(*words.split())
+    assert result.exit_code == 2 and "an input of this command" in result.stderr
+    assert (tmp_path / "w.csv").read_text() == weights and not (tmp_path / "out.csv").exists()
+    assert invoke("sample", "normal", "-o", "w.csv").exit_code == 0

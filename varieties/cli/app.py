@@ -15,6 +15,7 @@ import typer
 from typer.core import TyperGroup
 
 from varieties.cli import commands
+from varieties.data.protection import protecting_inputs
 from varieties.errors import ParameterError, PluginError, VarietiesError
 from varieties.names import unknown
 from varieties.version import __version__
@@ -38,7 +39,8 @@ class Commands(TyperGroup):
 
     def invoke(self, ctx: Any) -> Any:
         try:
-            result = super().invoke(ctx)
+            with protecting_inputs():
+                result = super().invoke(ctx)
             sys.stdout.flush()
             return result
         except BrokenPipeError:
@@ -91,7 +93,9 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 
 def main() -> None:
     warnings.showwarning = _show_warning
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # so that partial files are removed
+    for ending in (signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)):
+        if signal.getsignal(ending) is not signal.SIG_IGN:  # as nohup sets it
+            signal.signal(ending, lambda number, _: sys.exit(128 + number))  # so that partial files are removed
     # Most of what is made at the start lives to the end, so looking for cycles in it only delays short commands.
     gc.set_threshold(100_000)
     try:

@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 from typing import TypeAlias
 
+from varieties.data.protection import note_input
 from varieties.errors import ParameterError
 
 FilePath: TypeAlias = str | os.PathLike[str]
@@ -35,7 +36,10 @@ def name_of(path: FilePath) -> str:
 def read_bytes(path: FilePath) -> bytes:
     """Return a file's contents; `-` is standard input."""
     try:
-        return sys.stdin.buffer.read() if os.fspath(path) == "-" else Path(path).expanduser().read_bytes()
+        if os.fspath(path) == "-":
+            return sys.stdin.buffer.read()
+        note_input(file := Path(path).expanduser())
+        return file.read_bytes()
     except OSError as error:
         raise ParameterError(f"Can't read {name_of(path)}: {error.strerror}.") from None
 

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
+from varieties.data.protection import require_no_input
 from varieties.errors import ParameterError, VarietiesError
 
 PARTIAL = ".partial"
@@ -60,6 +61,7 @@ def require_writable(path: Path) -> None:
         raise ParameterError(f"Can't write {path}: there is no folder {path.parent}. Make it first.")
     if os.path.exists(path) and not os.access(path, os.W_OK):
         raise ParameterError(f"Can't write {path}: it is read-only. Choose another name.")
+    require_no_input(path)
 
 
 def require_room(path: Path, needed: float) -> None:

@@ -62,8 +62,8 @@ def generate(
     paths = [os.path.realpath(each) for each in (model_file, output, manifest) if each not in (None, Path("-"))]
     if len(set(paths)) < len(paths):
         raise ParameterError("The model, -o and --manifest must be different files, or one would replace another.")
-    if manifest:
-        require_writable(manifest)
+    if manifest == Path("-"):
+        raise ParameterError("--manifest needs the name of a file, such as manifest.toml; got '-'.")
 
     options.load_files(load)
     model = Model(
@@ -71,6 +71,8 @@ def generate(
         size=None if size is None else options.read_count("--size", size),
         seed=None if seed is None else options.read_count("--seed", seed),
     )
+    if manifest:
+        require_writable(manifest)
     with reporting(lambda: [] if model.seeded else [options.seed_note(model.seed)], output) as progress:
         if output and in_parts:
             with _cluster(workers, scheduler, load or [], output) as client:
