@@ -174,13 +174,18 @@ class Registry:
         """Return all the kinds of source, by name."""
         return sorted(self._listed("sources"), key=lambda each: each.name)
 
+    def source_type(self, name: str) -> SourceType:
+        """Return the named kind of source."""
+        found = self._items["sources"].get(canonical(name)) if isinstance(name, str) else None
+        if found is None:
+            raise unknown("source", name, [each.name for each in self.sources()])
+        return found
+
     def source(self, name: str, /, *arguments: Any, **keywords: Any) -> Source:
         """Return a new source of the named kind."""
         import inspect
 
-        found = self._items["sources"].get(canonical(name)) if isinstance(name, str) else None
-        if found is None:
-            raise unknown("source", name, [each.name for each in self.sources()])
+        found = self.source_type(name)
         signature = inspect.signature(found.create)
         try:
             signature.bind(*arguments, **keywords)

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from varieties.cli.options import flag_of
+from varieties.cli.options import flag_of, fresh_seed, read_count, seed_note
 from varieties.errors import ParameterError
 from varieties.registry import default_registry
 from varieties.sources import Source, SourceType
@@ -68,6 +68,11 @@ def read_value(text: str) -> Any:
 
 def open_source(words: Iterable[str] | None) -> Source:
     """Return the source that these words describe."""
+    name, arguments = _read_words(words)
+    return default_registry().source(name, **arguments)
+
+
+def _read_words(words: Iterable[str] | None) -> tuple[str, dict[str, Any]]:
     names, arguments, rest = [], {}, iter(words or ())
     for word in rest:
         if re.fullmatch("-[A-Za-z]", word):
@@ -85,11 +90,25 @@ def open_source(words: Iterable[str] | None) -> Source:
     if len(names) != 1:
         got = f", not {' '.join(names)!r}" if names else ""
         raise ParameterError(f"Name one source{got}. `varieties source list` shows them, with their options.")
-    return default_registry().source(names[0], **arguments)
+    return names[0], arguments
 
 
-def read_rng(source: str | None, seed: int) -> Any:
-    """Return what `rng=` takes for `--source` and `--seed`: the seed itself, or a source that starts from it."""
-    if source is None:
-        return seed
-    return open_source([*source.split(), "--seed", str(seed)])
+def read_rng(source: str | None, seed: str | None) -> tuple[Any, list[str]]:
+    """Return what `rng=` takes for `--source` and `--seed`, and a note to print if the seed is a fresh one."""
+    if source is not None and not _needs_seed(source):
+        if seed is not None:
+            raise ParameterError(f"--source {source!r} has a seed of its own, or takes none. Leave out --seed {seed}.")
+        return open_source(source.split()), []
+    number = fresh_seed() if seed is None else read_count("--seed", seed)
+    return number if source is None else seeded_source(source, number), [seed_note(number)] if seed is None else []
+
+
+def seeded_source(source: str, seed: int) -> Source:
+    """Return the source of `--source`, with this seed if it needs one."""
+    return open_source([*source.split(), *(["--seed", str(seed)] if _needs_seed(source) else [])])
+
+
+def _needs_seed(source: str) -> bool:
+    name, arguments = _read_words(source.split())
+    parameters = inspect.signature(default_registry().source_type(name).create).parameters.values()
+    return "seed" not in arguments and any(each.name == "seed" or each.kind is each.VAR_KEYWORD for each in parameters)

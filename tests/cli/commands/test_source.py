@@ -74,7 +74,7 @@ def test_decimal_commas_and_tables(invoke, tmp_path):
 
 def test_digits_that_run_together(invoke, tmp_path):
     (tmp_path / "digits.txt").write_text("01234 56789\n" * 200)
-    result = invoke("source", "test", "--values", tmp_path / "digits.txt", "--digits")
+    result = invoke("source", "test", "--values", tmp_path / "digits.txt", "--characters")
     assert result.exit_code == 1 and "the values repeat after 10" in result.stdout and "on 2000 values" in result.stdout
 
 
@@ -105,7 +105,7 @@ def test_analyse(invoke):
         ("emit randu --format binary --whole-words", "modulus is 2^64"),
         ("test randu -n 10", "needs at least 1000"),
         ("test randu --values u.txt", "not both"),
-        ("test randu --digits", "describe a file"),
+        ("test randu --characters", "describe a file"),
         ("test --values missing.txt", "missing.txt"),
         ("analyse randu --dimensions 99", "from 2 to 12"),
     ],
@@ -113,3 +113,16 @@ def test_analyse(invoke):
 def test_refusals(invoke, words, message):
     result = invoke("source", *words.split())
     assert (result.exit_code, result.stdout) == (2, "") and message in result.stderr
+
+
+def test_a_source_keeps_its_own_options(invoke):
+    assert invoke("source", "test", "mid-square", "--digits", 6, "--seed", 123456, "-n", 4096).exit_code == 1
+    assert invoke("source", "emit", *SMALL, "--skip", "2^4", "-n", "2^1", "--format", "int").stdout == "8\n11\n"
+
+
+def test_a_source_may_have_its_own_seed_or_none(invoke):
+    replayed = invoke("sample", "uniform", "--source", "replay --values 0.25,0.5", "-n", 2)
+    assert (replayed.stdout, replayed.stderr) == ("0.25\n0.5\n", "")
+    words = ("sample", "uniform", "--source", "lcg --a 5 --c 3 --m 16 --seed 1", "-n", 2)
+    assert invoke(*words).stdout == "0.5\n0.6875\n"
+    assert "Leave out --seed 2" in invoke(*words, "--seed", 2).stderr

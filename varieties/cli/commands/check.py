@@ -12,7 +12,7 @@ import typer
 import varieties as vr
 from varieties.cli import options, tables
 from varieties.cli.law_command import LawCommand, given_parameters, parameters_or_example
-from varieties.cli.source_options import SourceName, read_rng
+from varieties.cli.source_options import SourceName, seeded_source
 from varieties.conformance.levels import FALSE_ALARM, Level, level_named
 from varieties.engine.threads import thread_count
 from varieties.progress import is_watched, progress_bar
@@ -51,7 +51,7 @@ class Request:
         method = self.method
         if self.source is not None:  # a source has no seeds or positions to check, so it gives a finished sample
             law, size = vr.law(self.distribution, method=method, **self.parameters), min(self.level.vectors, 10**7)
-            method, values = None, vr.sample(law, size=size, rng=read_rng(self.source, self.seed))
+            method, values = None, vr.sample(law, size=size, rng=seeded_source(self.source, self.seed))
         return plans.jobs_for(registry, self.level, self.distribution, method, self.parameters, None, values)
 
     def tasks(self, jobs: "list[Job] | None" = None) -> "list[Callable[[], CaseReport]]":
@@ -103,10 +103,6 @@ def check(
         raise vr.ParameterError("Give only one of --values and --source: each says where the sample comes from.")
     if timeout is not None and not timeout > 0:
         raise vr.ParameterError(f"--timeout must be a number of seconds above 0, got {timeout:g}.")
-    if page is not None:  # a bad path or a missing extra mustn't waste a run
-        from varieties.plots.reports import require_page, write_page
-
-        require_page(page)
     number = options.fresh_seed() % 2**48 if seed is None else options.read_count("--seed", seed)
     given, notes = parameters_or_example(ctx) if source else (given_parameters(ctx), [])
     for note in notes:
@@ -114,6 +110,10 @@ def check(
     parameters = {**given, "truncate": options.read_truncate(truncate)}
     request = Request(level_named(level), number, distribution, method, plugin, values, parameters, load, source)
     jobs = request.jobs()
+    if page is not None:  # a bad path or a missing extra mustn't waste a run
+        from varieties.plots.reports import require_page, write_page
+
+        require_page(page)
 
     family, name, text = (min(max(12, *(len(job.names[k]) for job in jobs)), 44) for k in range(3))
     layout = f"{{:{family}}}  {{:{name}}}  {{:{text}}}  {{:>13}}  {{:>8}}  {{}}"

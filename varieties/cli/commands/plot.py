@@ -67,8 +67,7 @@ def plot(
         raise vr.ParameterError(f"The terminal can show only a histogram. Add -o {picture}.png or -o {picture}.svg.")
 
     count = None if size is None else options.read_count("--size", size)
-    number = options.fresh_seed() if seed is None else options.read_count("--seed", seed)
-    rng = read_rng(source, number)
+    rng, seed_notes = read_rng(source, seed)
     arguments: dict[str, Any] = {"size": count}
     notes: list[str] = []
     if picture != "lattice":
@@ -78,7 +77,7 @@ def plot(
         typer.echo(_in_characters(distribution, arguments))
     else:
         plots.save(getattr(plots, picture)(distribution or rng, **arguments), output)
-    for note in notes + [options.seed_note(number)] * (seed is None):
+    for note in notes + seed_notes:
         typer.echo(note, err=True)
 
 

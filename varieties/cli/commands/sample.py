@@ -47,15 +47,12 @@ def sample(
         raise vr.ParameterError("A source has no positions, so --start and --shard can't be used with --source.")
     if shard and seed is None:
         raise vr.ParameterError("--shard needs --seed, so that all the shards belong to one data set.")
-    number = options.fresh_seed() if seed is None else options.read_count("--seed", seed)
-    rng = read_rng(source, number)
-    if seed is None:
-        notes.append(options.seed_note(number))
+    rng, seed_notes = read_rng(source, seed)
 
     def draw(rows: range) -> Block:
         position = None if source is not None else first + rows.start * positions
         return [draw_rows(law, (len(rows), *law.batch_shape), rng, position, threads)]
 
     dataset = Dataset([Column.of(law, numbered("value", row_shape))], shard_rows(count, shard), draw, row_shape)
-    with reporting(lambda: notes, output) as progress:
+    with reporting(lambda: notes + seed_notes, output) as progress:
         writers.write(dataset, output, format, header=False, threads=threads, progress=progress)

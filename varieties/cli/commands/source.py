@@ -12,6 +12,7 @@ import typer
 
 from varieties.cli import options, tables
 from varieties.cli.source_options import ANY_OPTION, SourceWords, open_source, options_of, read_value
+from varieties.counts import whole_number
 from varieties.errors import ParameterError
 from varieties.registry import default_registry
 from varieties.sources import BLOCK, Source
@@ -71,12 +72,12 @@ def emit(
     """Print a source's output. Try: emit lcg --a 5 --c 3 --m 16 --seed 1 -n 4 --format int"""
     options.load_files(load)
     source, binary = open_source(words), form is Format.BINARY
-    count = options.read_count("--size", size) if size is not None else None if binary else 10
+    count = whole_number("--size", read_value(size)) if size is not None else None if binary else 10
     if whole_words and not (binary and source.modulus == 2**64):
         raise ParameterError("--whole-words needs --format binary, and a source whose modulus is 2^64.")
     if binary and sys.stdout.isatty():
         raise ParameterError("Binary output would garble the terminal. Send it to a pipe or a file.")
-    source.skip(options.read_count("--skip", skip))
+    source.skip(whole_number("--skip", read_value(skip)))
     for step in _steps(count):
         if binary:
             sys.stdout.buffer.write(_packed(source, step, whole_words))
@@ -103,7 +104,7 @@ def _read_values(path: str, digits: bool) -> Any:
     from varieties.randomness.sequences import as_numbers
 
     if digits:
-        return as_numbers("--digits", "".join(read_lines(path)))
+        return as_numbers("--characters", "".join(read_lines(path)))
     if Path(path).is_file():  # a pipe can be read only once
         with contextlib.suppress(ParameterError):
             return read_array(path, rank=1)  # one column first, so that 0,5 is a half
@@ -118,7 +119,7 @@ def run_battery(
         typer.Option("--values", metavar="FILE", help="Test a file of uniforms or digits; - is standard input."),
     ] = None,
     digits: Annotated[
-        bool, typer.Option("--digits", help="Each character of the file is a digit, as in 14159 26535.")
+        bool, typer.Option("--characters", help="Each character of the file is a digit, as in 14159 26535.")
     ] = False,
     modulus: Annotated[
         str | None, typer.Option("--modulus", metavar="M", help="The file's integers are below M; by default 10.")
@@ -137,7 +138,7 @@ def run_battery(
     if values is not None and words:
         raise ParameterError(f"Give a source or --values FILE, not both; got {' '.join(words)!r} as well.")
     if values is None and (digits or modulus):
-        raise ParameterError("--digits and --modulus describe a file. Give it with --values, or leave them out.")
+        raise ParameterError("--characters and --modulus describe a file. Give it with --values, or leave them out.")
     report = battery(
         open_source(words) if values is None else _read_values(values, digits),
         size=None if size is None else read_value(size),
