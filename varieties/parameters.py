@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import keyword
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence, Set
 from typing import Any, Literal, Protocol
 
 import numpy as np
@@ -98,7 +98,7 @@ class Parameter:
         return value
 
     def _read_labels(self, owner: str, value: Any) -> Any:
-        if isinstance(value, str) or not hasattr(value, "__len__") or getattr(value, "ndim", 1) != 1:
+        if isinstance(value, str | Mapping | Set) or not hasattr(value, "__len__") or getattr(value, "ndim", 1) != 1:
             raise ParameterError(f"{owner}: {self.name} must be a list of labels, got {value!r}.")
         if hasattr(value, "__array__") or all(isinstance(each, str) for each in value):
             return np.asarray(value)

@@ -267,3 +267,13 @@ def test_tables_that_list_the_same_things_in_different_orders_are_refused(saved)
     saved(",a,b\na,1,0\nb,0,2\n", "cov.csv")
     with pytest.raises(vr.ParameterError, match=r"key 'cov': .*another order"):
         Model(saved('[columns.x]\ndistribution = "multivariate-normal"\nmean = "@mean.csv"\ncov = "@cov.csv"'))
+
+
+@pytest.mark.parametrize("outcomes", [[{"column": "b"}, 0], {"column": "b"}])
+def test_labels_cannot_come_from_a_column(outcomes):
+    columns = {
+        "a": {"distribution": "categorical", "weights": [1, 1], "outcomes": outcomes},
+        "b": {"distribution": "normal"},
+    }
+    with pytest.raises(vr.ParameterError, match="column 'a', key 'outcomes'"):
+        Model({"columns": columns})

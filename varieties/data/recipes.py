@@ -106,6 +106,8 @@ class Recipe:
         if parameter.numeric and _refers(value := self._numbers(value, name)):
             return value
         checked = parameter.read(self.family.name, value, None)
+        if parameter.kind == "labels" and any(isinstance(each, Mapping) for each in value):
+            raise ParameterError(f"labels are numbers or text, and can't come from a column; got {value!r:.80}.")
         if parameter.numeric:
             _require_rank(np.ndim(checked), parameter.rank)
         return value
