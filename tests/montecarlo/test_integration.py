@@ -282,3 +282,35 @@ def test_bad_input(f, bounds, keywords, message):
 def test_a_function_of_single_numbers_gets_a_hint():
     with pytest.raises(TypeError, match=r"np\.vectorize"):
         integrate(math.sqrt, (0, 1))
+
+
+@pytest.mark.parametrize(
+    ("bounds", "proposal"),
+    [
+        ([(-np.inf, np.inf)] * 2, vr.law("multivariate-normal", mean=[0, 0], cov=[[1, 1], [1, 1]])),
+        ([(0, 1)] * 2, vr.law("dirichlet", alpha=[2, 2])),
+        ((0, 3), vr.law("mixture", weights=[1, 1], components=[vr.law("uniform"), vr.law("uniform", low=2, high=3)])),
+    ],
+)
+def test_a_proposal_with_a_gap_is_refused(bounds, proposal):
+    with pytest.raises(vr.ParameterError, match="has no density at"):
+        integrate(lambda *x: np.exp(-sum(np.square(x))), bounds, method="importance", proposal=proposal, rng=1)
+
+
+def test_a_gap_is_allowed_where_f_is_zero():
+    apart = vr.law("mixture", weights=[1, 1], components=[vr.law("uniform"), vr.law("uniform", low=2, high=3)])
+    found = integrate(lambda x: abs(x - 1.5) >= 0.5, (0, 3), method="importance", proposal=apart, size=100, rng=1)
+    assert found.value == pytest.approx(2)
+
+
+def test_points_that_round_onto_a_bound_are_noted():
+    at_one, at_zero = (
+        integrate(f, (0, 1), method="importance", proposal=vr.law("beta", a=a, b=b), size=2000, rng=1)
+        for f, a, b in [(lambda x: (1 - x) ** -0.9 * x, 1, 0.1), (lambda x: x**-0.9 * (1 - x), 0.1, 1)]
+    )
+    assert "rounded onto a bound" in at_one.notes[0] and not at_zero.notes
+
+
+@pytest.mark.parametrize("method", ["crude", "stratified", "sobol"])
+def test_a_divergent_integral_is_noted(method):
+    assert "One value makes up" in integrate(lambda x: x**-2.0, (0, 1), method=method, size=10_000, rng=1).notes[0]

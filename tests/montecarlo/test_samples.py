@@ -91,3 +91,7 @@ def test_ties_give_no_nan():
 def test_bad_input(call, message):
     with pytest.raises(vr.ParameterError, match=message):
         call()
+
+
+def test_a_statistic_may_require_its_axis():
+    assert bootstrap([1, 2, 3, 4, 10], lambda x, axis: x.mean(axis), resamples=99, rng=1).value == 4

@@ -101,19 +101,23 @@ class Estimator:
 
     def doubts(self, moments: Moments) -> list[str]:
         """Return the reasons to distrust the estimate."""
-        doubts = []
-        if moments.least == moments.greatest:
-            doubts.append("All the values were equal. An event too rare to have occurred would not show.")
-        elif moments.count >= _ENOUGH_TO_JUDGE and moments.largest_share > MOST_SHARE:
-            doubts.append(
-                f"One value makes up {moments.largest_share:.0%} of the variance, so the interval is unreliable: "
-                "an event is rare, or the variance is infinite."
-            )
+        equal = "All the values were equal. An event too rare to have occurred would not show."
+        doubts = [equal] if moments.least == moments.greatest else dominance(moments)
         for k, known in enumerate(self.control_means, 1):
             error = math.sqrt(moments.scatter[k, k]) / moments.count
             if moments.count >= 100 and 0 < 6 * error < abs(moments.mean[k] - known):
                 doubts.append(f"Control {k} came to {moments.mean[k]:.6g}, too far from its stated {known:.6g}.")
         return doubts
+
+
+def dominance(moments: Moments) -> list[str]:
+    """Return a note if one of some unequal values makes up too much of their variance."""
+    if moments.count < _ENOUGH_TO_JUDGE or moments.largest_share <= MOST_SHARE:
+        return []
+    return [
+        f"One value makes up {moments.largest_share:.0%} of the variance, so the interval is unreliable: "
+        "an event is rare, or the variance is infinite."
+    ]
 
 
 def _pseudo_inverse(scatter: NDArray[np.float64]) -> tuple[NDArray[np.float64], int]:

@@ -16,6 +16,8 @@ from varieties.montecarlo.moments import Moments
 from varieties.ranges import show
 from varieties.sampling import law, sample
 
+PROBES = 1024
+
 
 class ImportanceEstimator(Estimator):
     """Draws points from a proposal. Those outside the box count as 0, and `f` never sees them."""
@@ -23,6 +25,8 @@ class ImportanceEstimator(Estimator):
     def __init__(self, f: Integrand, proposal: Any) -> None:
         super().__init__(OWNER, self._observe)
         self.f, self.laws = f, _read_proposal(proposal, f.box)
+        self._on_a_bound = 0
+        _require_no_gap(f, self.laws)
 
     def _observe(self, rng: Any, count: int) -> Series:
         box = self.f.box
@@ -30,6 +34,7 @@ class ImportanceEstimator(Estimator):
         points = np.column_stack(drawn).T
         low, high = np.transpose(box.sides)[:, :, None]
         inside = ((low < points) & (points < high)).all(axis=0)
+        self._on_a_bound += int(((low <= points) & (points <= high)).all(axis=0).sum() - inside.sum())
         values, ratios = np.zeros(count), np.zeros(count)
         if inside.any():
             values[inside] = self.f.at(list(points[:, inside]))
@@ -40,9 +45,33 @@ class ImportanceEstimator(Estimator):
             require_finite(OWNER, "f over the proposal's density", ratios, list(points))
         return Series(ratios, crude=[values * ratios * box.volume] if box.finite else ())
 
+    def doubts(self, moments: Moments) -> list[str]:
+        """Add the points that were lost to rounding."""
+        rounded = (
+            f"{self._on_a_bound:,} points were rounded onto a bound and count as 0, so the value may be biased. "
+            "Change variables so that this bound is 0, where floats are finest."
+        )
+        return super().doubts(moments) + ([rounded] if self._on_a_bound else [])
+
     def crude_variance(self, moments: Moments) -> float:
         """A crude value's mean square is the volume times the integral of f squared, which these points estimate."""
         return float(moments.mean[1] - moments.mean[0] ** 2) if self.f.box.finite else 0.0
+
+
+def _require_no_gap(f: Integrand, laws: list[Law]) -> None:
+    """Refuse a proposal with no density in a part of the box where f matters, as far as some probes can tell."""
+    unit = f.box.uniforms(0, PROBES)
+    points = np.transpose(f.box.place(unit)[0])
+    ends = np.cumsum([math.prod(each.value_shape) for each in laws])
+    gaps = np.zeros(PROBES, bool)
+    for each, own in zip(laws, np.split(points, ends[:-1], axis=1), strict=True):
+        gaps |= each.logpdf(own.reshape(PROBES, *each.value_shape)) == -np.inf
+    # A density that merely underflows in a far tail, where f is all but 0, leaves no gap.
+    if gaps.any() and (sizes := abs(f(unit)))[gaps].sum() > 1e-6 * sizes.sum():
+        raise ParameterError(
+            f"{OWNER}: the proposal has no density at {', '.join(map(show, points[np.argmax(sizes * gaps)]))}, "
+            "where f isn't 0, so it would miss part of the integral. Use a proposal that fills the bounds."
+        )
 
 
 def _read_proposal(proposal: Any, box: Box) -> list[Law]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import inspect
 import math
 import warnings
 from collections.abc import Callable
@@ -129,7 +130,8 @@ def bootstrap(
     if paired and len(set(map(len, samples))) > 1:
         raise ParameterError(f"bootstrap: paired samples need equal lengths, got {list(map(len, samples))}.")
     method = read_choice("bootstrap", "method", method, ("bca", "percentile", "basic"))
-    value = read_returned("bootstrap", "the statistic", statistic(*(each.copy() for each in samples)), ())
+    axis = {"axis": -1} if "axis" in inspect.signature(statistic).parameters else {}
+    value = read_returned("bootstrap", "the statistic", statistic(*(each.copy() for each in samples), **axis), ())
     require_finite("bootstrap", "the statistic", value)
     count, seed = read_count("bootstrap", "resamples", resamples, 2), own_stream("bootstrap", rng).key
     resampled = _Resampled(samples, statistic, paired, method, count, seed)

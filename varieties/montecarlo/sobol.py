@@ -10,6 +10,7 @@ import numpy as np
 
 from varieties.errors import ParameterError
 from varieties.montecarlo.estimates import Estimate, gain_over
+from varieties.montecarlo.estimators import dominance
 from varieties.montecarlo.integrands import BATCH_SIZE, OWNER, Integrand
 from varieties.montecarlo.moments import Moments
 from varieties.stream import Stream
@@ -48,4 +49,4 @@ def scrambled_sobol(f: Integrand, size: int, stream: Stream) -> Estimate:
     size, value, error = history[-1]
     result = Estimate(value, error, size, gain_over(overall.scatter[0, 0] / size, error, size), len(engines) - 1)
     flat = ("All the scrambles agreed. A jump or a peak that no point fell in would not show.",)
-    return dataclasses.replace(result, notes=() if error else flat, _earlier=tuple(history))
+    return dataclasses.replace(result, notes=tuple(dominance(overall)) if error else flat, _earlier=tuple(history))

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from varieties.errors import ParameterError
 from varieties.montecarlo.estimates import Estimate, gain_over
+from varieties.montecarlo.estimators import dominance
 from varieties.montecarlo.integrands import BATCH_SIZE, OWNER, Box, Integrand
 from varieties.montecarlo.moments import Moments, milestones
 from varieties.ranges import show
@@ -97,7 +98,8 @@ def stratified(f: Integrand, size: int, rng: Any, strata: Any, allocation: str |
     cells.fill_to(counts, rng)
     result = cells.summarize(pilot_size)
     flat = ("No stratum's values varied. A jump or a peak that no point fell in would not show.",)
-    return dataclasses.replace(result, notes=() if result.standard_error else flat, _earlier=tuple(history))
+    notes = tuple(dominance(cells.overall)) if result.standard_error else flat
+    return dataclasses.replace(result, notes=notes, _earlier=tuple(history))
 
 
 def _apportion(shares: NDArray[np.float64], count: int) -> NDArray[np.int64]:
