@@ -243,3 +243,9 @@ def test_extraction():
     assert all(weight == weights[(0,) * len(bits)] for bits, weight in weights.items())
     assert randomness.fair_bits([0, 1]).tolist() == [1]
     assert randomness.digits_from_bits("".join(f"{k:04b}" for k in range(16))).tolist() == list(range(10))
+
+
+def test_impossible_values_fail_a_continuous_law():
+    values = vr.sample("uniform", size=500, rng=1)
+    assert "2 values fall where none can" in randomness.goodness_of_fit("uniform", [*values, -1, 7]).finding
+    assert randomness.goodness_of_fit("uniform", [*values, 0, 1]).p_value > 0

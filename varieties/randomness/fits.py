@@ -13,6 +13,7 @@ from varieties.errors import ParameterError
 from varieties.laws import Law
 from varieties.randomness.sequences import as_numbers, require_all, require_size
 from varieties.randomness.verdicts import ALPHA, as_counts, pooled_verdict, thick_cells
+from varieties.ranges import Interval
 
 NAME = "goodness-of-fit"
 
@@ -131,11 +132,18 @@ def goodness_of_fit(
         raise ParameterError(f"{NAME}: needs one univariate law, got {law!r}.")
     names = list(dict.fromkeys(law.distribution.parameter(each).name for each in np.ravel(fit).tolist()))
     observed, cuts = _cells(law, values, counts, cuts)
+    support = law.support
     if names:
         law = _fitted(law, names, observed, cuts)
         starts = thick_cells(observed.sum() * _probabilities(law, cuts))
         if len(names) + 2 <= starts.size < observed.size:  # the fit must be to the cells that are judged
             observed, cuts = np.add.reduceat(observed, starts), cuts[starts[1:] - 1]
             law = _fitted(law, names, observed, cuts)
-    result = pooled_verdict(NAME, observed, _probabilities(law, cuts), alpha, len(names))
+    probabilities = _probabilities(law, cuts)
+    # The end cells are open, so they hide impossible values. An end that was fitted to counts is too rough to judge by.
+    if values is not None and (support.low, support.high) == (law.support.low, law.support.high):
+        x = as_numbers(NAME, values).astype(np.float64)
+        if impossible := np.count_nonzero(np.logical_not(Interval(support.low, support.high).holds(x))):
+            observed, probabilities = np.array([x.size - impossible, impossible]), np.array([1.0, 0.0])
+    result = pooled_verdict(NAME, observed, probabilities, alpha, len(names))
     return Fit(**vars(result), law=law)
