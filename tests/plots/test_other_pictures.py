@@ -112,3 +112,8 @@ def test_the_command_writes_the_page_of_a_failed_check(invoke, tmp_path):
     assert "<img" in (tmp_path / "out.html").read_text(encoding="utf-8")
     refused = invoke(*arguments, tmp_path / "nowhere" / "out.html")
     assert (refused.exit_code, refused.stdout) == (2, "")
+
+
+def test_an_unbounded_estimate_can_be_drawn(tmp_path):
+    plots.save(plots.convergence(montecarlo.quantile(np.arange(10), 0.95)), tmp_path / "x.png")
+    assert (tmp_path / "x.png").read_bytes().startswith(b"\x89PNG")

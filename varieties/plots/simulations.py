@@ -41,6 +41,7 @@ def convergence(estimates: Estimate | Mapping[str, Estimate], *, exact: float | 
     lines, labels = [], []
     for name, estimate in named.items():
         size, value, error = estimate.history
+        error = np.where(np.isfinite(error), error, np.nan)  # a quantile of too few values is unbounded
         (line,) = values.plot(size, value, marker="o", markersize=4, markevery=[-1], linewidth=1.2)
         colour, reach = line.get_color(), 1.96 * error
         values.fill_between(size, value - reach, value + reach, color=colour, alpha=0.2, linewidth=0)
@@ -52,7 +53,7 @@ def convergence(estimates: Estimate | Mapping[str, Estimate], *, exact: float | 
         lines.append(values.axhline(read_number("convergence", "exact", exact), color=INK, linestyle="--", linewidth=1))
         labels.append(f"exact: {float(exact):.10g}")
     tidy(values, xscale="log", xlabel="size", ylabel="estimate")
-    any_error = any((each.history.standard_error > 0).any() for each in named.values())
+    any_error = any(np.size(each.get_ydata()) for each in errors.lines)
     tidy(errors, yscale="log" if any_error else "linear", xlabel="size", ylabel="standard error")
     legend = figure.legend(lines, [""] * len(lines), loc="outside lower center", frameon=False, fontsize=9)
     for text, label in zip(legend.get_texts(), labels, strict=True):

@@ -58,6 +58,8 @@ class Chains(Runs):
         require_finite("estimate", "f", values)
         effective, r_hat = _effective_size(_halves(values)), _r_hat(values)
         notes = (f"The chains haven't mixed: R-hat is {r_hat:.2f}. Run them longer.",) if r_hat > MOST_R_HAT else ()
+        if values.min() == values.max():
+            notes = ("All the values were equal. The chains are stuck, or an event is too rare to have occurred.",)
         error = float(values.std(ddof=1)) / math.sqrt(effective)
         return Estimate(float(values.mean()), error, values.size, None, max(effective - 1, 1), notes=notes)
 
