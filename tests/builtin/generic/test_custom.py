@@ -256,3 +256,29 @@ REJECT = {"pdf": parabola, "support": (0, 1), "envelope": "uniform", "method": "
 def test_refusals(given, message):
     with pytest.raises(vr.ParameterError, match=message):
         vr.sample("custom", rng=1, **given)
+
+
+@pytest.mark.parametrize("sd", [1e9, 7e10, 1e15])
+def test_a_wide_density_is_inverted(sd):
+    u = [0.01, 0.5, 0.9]
+    x = vr.sample("custom", pdf=lambda x: np.exp(-0.5 * (x / sd) ** 2), size=3, rng=vr.Source.replay(u))
+    assert stats.norm.cdf(x / sd) == pytest.approx(u, abs=1e-10)
+
+
+@pytest.mark.parametrize("error", [RuntimeError, KeyboardInterrupt])
+def test_unuran_sees_zeros_after_a_failure_which_is_raised_later(error):
+    from varieties_builtin.generic.custom.inversion import limited
+
+    def density(x):
+        if x == 2 and error is KeyboardInterrupt:
+            raise error
+        return 0.5
+
+    with pytest.raises(error), limited(density, 3 if error is KeyboardInterrupt else 2) as call:
+        seen = [call(x) for x in range(5)]
+    assert seen == [0.5, 0.5, 0, 0, 0]
+
+
+def test_a_pmf_has_no_variance_if_its_tail_still_adds_to_it():
+    law = vr.law("custom", pmf=lambda k: k**-3.0, support=(1, None))
+    assert law.mean() == pytest.approx(stats.zipf(3).mean(), rel=1e-6) and np.isnan(law.variance())

@@ -1,9 +1,10 @@
 """Inversion of a custom law: by its quantile, by a table of its probabilities, or numerically."""
 
+import contextlib
 import itertools
 import threading
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from types import SimpleNamespace
 from typing import Any
 
@@ -49,33 +50,51 @@ def tabulated(target: Target) -> Quantile:
     return lambda u: x[0] + search.indexed_search(u, cumulative, index)
 
 
-def limited(function: Callable[[float], Any], most: int) -> Callable[[float], float]:
-    """Give up after so many calls, since UNU.RAN can take long to find that it fails."""
-    calls = itertools.count()
+@contextlib.contextmanager
+def limited(function: Callable[[float], Any], most: int) -> Iterator[Callable[[float], float]]:
+    """Give up after so many calls, since UNU.RAN can take long to find that it fails.
+
+    An exception doesn't end its loops, but a function that is 0 does. So one is kept until it has returned.
+    """
+    calls, failures = itertools.count(), list[BaseException]()
 
     def call(x: float) -> float:
-        if next(calls) > most:
-            raise RuntimeError
-        return float(function(x))
+        try:
+            if next(calls) == most:
+                raise RuntimeError
+            return 0.0 if failures else float(function(x))
+        except BaseException as error:
+            failures.append(error)
+            return 0.0
 
-    return call
+    try:
+        yield call
+    finally:
+        if failures:
+            raise failures[0] from None
 
 
 def interpolant(target: Target, exact: Any, ends: tuple[float, float], centre: float) -> Quantile:
     """Set up UNU.RAN's polynomial interpolation from a density, or its Hermite interpolation from a CDF."""
     from scipy.stats import sampling
 
+    spread = np.diff(exact.ppf(np.array([0.25, 0.75])))[0]
     if target.density_name:
-        density = SimpleNamespace(pdf=limited(target.scaled_density(), 200_000))
-        return sampling.NumericalInversePolynomial(density, center=centre, domain=ends, u_resolution=ERROR / 100).ppf
+        # Its search for the tails can stall on a wide density. A power of 2 rescales that without rounding.
+        unit, density = 2.0 ** int(np.log2(spread)) if spread > 2**16 else 1.0, target.scaled_density()
+        with limited(lambda z: unit * density(unit * z), 200_000) as pdf:
+            fitted = sampling.NumericalInversePolynomial(
+                SimpleNamespace(pdf=pdf), center=centre / unit, domain=np.divide(ends, unit), u_resolution=ERROR / 100
+            )
+        return fitted.ppf if unit == 1 else lambda u: unit * fitted.ppf(u)
 
     def slope(x: float) -> Any:
         step = 1e-5 * min(x - ends[0], ends[1] - x, abs(x - centre) + spread) or np.spacing(x)
         return np.diff(exact.cdf(np.array([x - step, x + step])))[0] / (2 * step)
 
-    spread = np.diff(exact.ppf(np.array([0.25, 0.75])))[0]
-    both = SimpleNamespace(cdf=limited(exact.cdf, 15_000), pdf=slope)
-    return sampling.NumericalInverseHermite(both, domain=ends, u_resolution=ERROR / 10).ppf
+    with limited(exact.cdf, 15_000) as cdf:
+        both = SimpleNamespace(cdf=cdf, pdf=slope)
+        return sampling.NumericalInverseHermite(both, domain=ends, u_resolution=ERROR / 10).ppf
 
 
 def numerical(target: Target) -> Quantile:

@@ -190,9 +190,8 @@ class Target:
             return {"logpdf": logpdf}
         if self.discrete:
             steps = StepFunctions(self.table[0][None], self.table[1][None], 0)
-            return {name: getattr(steps, name) for name in ("cdf", "sf", "ppf", "isf", "mean", "var")} | {
-                "logpdf": logpdf
-            }
+            moments = {name: functools.partial(self._of_table, steps, k) for k, name in enumerate(("mean", "var"), 1)}
+            return {name: getattr(steps, name) for name in ("cdf", "sf", "ppf", "isf")} | moments | {"logpdf": logpdf}
 
         def mean() -> float:
             return self.integral.expectation(lambda x: x)
@@ -204,6 +203,14 @@ class Target:
         # Each looks the integral up when it is called, since a law with a given cdf may never need it.
         tails = {name: functools.partial(self._of_integral, name) for name in ("cdf", "sf", "ppf", "isf")}
         return tails | {"logpdf": logpdf, "mean": mean, "var": var}
+
+    def _of_table(self, steps: StepFunctions, order: int) -> Any:
+        """Return the mean (order 1) or the variance; NaN if the table's last block still adds to it."""
+        x, p = self.table
+        distances = abs(x - steps.ppf(0.5)) ** order
+        if self.survey.beyond * distances.max() > 1e-4 * (p @ distances):
+            return math.nan
+        return steps.mean() if order == 1 else steps.var()
 
     def _of_integral(self, name: str, x: Any) -> Any:
         return getattr(self.integral, name)(np.asarray(x, np.float64))
