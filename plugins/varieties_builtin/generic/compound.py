@@ -4,8 +4,10 @@ Term j of value i depends on (i, j) alone, so a value can be replayed at once, a
 count leaves the other terms as they were. The values are as portable as those of the two laws.
 """
 
+import functools
+import itertools
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,10 +31,39 @@ SUMS: dict[str, Callable[..., dict[str, Any]]] = {
     "binomial": lambda n, trials, p, **_: {"distribution": "binomial", "trials": n * trials, "p": p},
 }
 MOST_COUNTS = 10_000
+RINGS = (0, 30, 100, 300, 1000, 3000, MOST_COUNTS)
+
+Function = Callable[[vr.Law, Any], Any]
+
+
+class Group(NamedTuple):
+    """Some counts: the laws of their sums, their shares, and the share of the count 0 if that is among them."""
+
+    sums: vr.Law | None
+    shares: NDArray[np.float64]
+    empty_share: float
+
+    @property
+    def mass(self) -> float:
+        return float(self.shares.sum()) + self.empty_share
+
+    def part(self, function: Function, x: NDArray[Any], when_empty: NDArray[np.bool_]) -> NDArray[Any]:
+        """Return what they add to the average of a function of the sum's law."""
+        result = self.empty_share * when_empty
+        if self.sums is not None:
+            step = BLOCK // len(self.shares)
+            for k in range(0, len(x), step):
+                result[k : k + step] += (function(self.sums, x[k : k + step, None]) * self.shares).sum(axis=1)
+        return result
 
 
 def count_law(count: vr.Law | None, terms: Any) -> vr.Law:
     return vr.law("binomial", trials=terms, p=1) if count is None else count
+
+
+def times(a: Any, b: Any) -> Any:
+    """Multiply moments. Where one is 0 the product is, even if the other doesn't exist."""
+    return np.where((a == 0) | (b == 0), 0.0, a * b)[()]
 
 
 class CompoundFunctions:
@@ -50,15 +81,15 @@ class CompoundFunctions:
                 self._tabulate(np.arange(int(first), int(last) + 2))
 
     def _mean(self) -> Any:
-        return self._count.mean() * self._severity.mean()
+        return times(self._count.mean(), self._severity.mean())
 
     def _var(self) -> Any:
-        return self._count.mean() * self._severity.variance() + self._count.variance() * self._severity.mean() ** 2
+        count, severity = self._count, self._severity
+        return times(count.mean(), severity.variance()) + times(count.variance(), severity.mean() ** 2)
 
     def _tabulate(self, counts: NDArray[np.int64]) -> None:
-        summed, shares = SUMS[self._severity.distribution.name], np.exp(self._count.logpdf(counts))
-        self._shares = shares / shares.sum()
-        self._sums = [vr.law(summed(n, **self._severity.parameters)) if n else None for n in counts]
+        self._counts, shares = counts, np.exp(self._count.logpdf(counts))
+        self._usual = self._group(counts, shares / shares.sum())
         self.cdf = lambda x: self._average(vr.Law.cdf, x, x >= 0)
         self.sf = lambda x: self._average(vr.Law.sf, x, x < 0)
         self.ppf = lambda p: self._search(lambda x: self.cdf(x) >= p, p == 0, p == 1)
@@ -66,9 +97,30 @@ class CompoundFunctions:
         if self._severity.discrete:
             self.logpmf = lambda x: np.log(self._average(lambda law, x: np.exp(law.logpdf(x)), x, x == 0))
 
-    def _average(self, function: Callable[[vr.Law, Any], Any], x: Any, when_empty: Any) -> Any:
-        parts = zip(self._shares, self._sums, strict=True)
-        return np.minimum(sum(w * (when_empty if law is None else function(law, x)) for w, law in parts), 1.0)
+    def _group(self, counts: NDArray[np.int64], shares: NDArray[np.float64]) -> Group:
+        summed, some = SUMS[self._severity.distribution.name], (counts > 0) & (shares > 0)
+        sums = vr.law(summed(counts[some], **self._severity.parameters)) if some.any() else None
+        return Group(sums, shares[some], float(shares[counts == 0].sum()))
+
+    @functools.cached_property
+    def _rare(self) -> list[Group]:
+        """The counts beyond the usual ones, in ever wider rings. Only the tails need them."""
+        rings = []
+        for near, far in itertools.pairwise(RINGS):
+            steps = np.arange(near, far) + 1
+            counts = np.append(self._counts[0] - steps[steps <= self._counts[0]], self._counts[-1] + steps)
+            rings.append(self._group(counts, np.exp(self._count.logpdf(counts))))
+        return rings
+
+    def _average(self, function: Function, x: Any, when_empty: Any) -> Any:
+        points, first, places = np.unique(x, return_index=True, return_inverse=True)
+        empty = np.ravel(when_empty)[first]
+        result = self._usual.part(function, points, empty)
+        if (result < 1e-4).any():
+            for k, ring in enumerate(self._rare):
+                lanes = result < min(1e11 * sum(each.mass for each in self._rare[k:]), 1e-4)
+                result[lanes] += ring.part(function, points[lanes], empty[lanes])
+        return np.minimum(result, 1.0)[places].reshape(np.shape(x))[()]
 
     def _search(self, holds: Callable[[Any], Any], least: Any, greatest: Any) -> Any:
         low = -np.inf if support(self._severity).low is None else 0.0

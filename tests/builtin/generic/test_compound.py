@@ -99,3 +99,18 @@ def test_a_million_years_take_little_memory():
 def test_refusals(given, message):
     with pytest.raises(vr.ParameterError, match=message):
         vr.sample("compound", **{"severity": CLAIM, **given})
+
+
+def test_far_tails_take_in_rare_counts():
+    law = vr.law("compound", count=vr.law("geometric", p=0.5), severity="exponential")  # an exponential of mean 2
+    x = np.array([1, 80, 150, 1200])
+    np.testing.assert_allclose(law.sf(x), np.exp(-x / 2), rtol=1e-9)
+    assert law.isf(1e-30) == pytest.approx(2 * np.log(1e30))
+    many = vr.law("compound", count=vr.law("poisson", mean=200), severity="exponential")
+    assert many.cdf(0) == pytest.approx(np.exp(-200), rel=1e-9, abs=0)
+
+
+def test_a_missing_moment_times_zero_is_zero():
+    heavy = vr.law("pareto", shape=0.5)
+    assert vr.law("compound", terms=0, severity=heavy).mean() == 0
+    assert vr.law("compound", terms=3, severity=heavy).variance() == np.inf
