@@ -40,7 +40,18 @@ def _excess(intervals: Intervals, rows: Rows, median: Floats, upper: bool, power
     result[rows] = np.where(_diverges(intervals, rows, median[rows], bound, upper, power), np.inf, 0.0)
     for table in tables(log_tail, rows[((low < high + discrete) & (result == 0))[rows]], low, high, discrete):
         result[table.rows] = np.nan_to_num(np.exp(table.log_mass), posinf=np.inf)
+    if not discrete and (lanes := rows[np.isinf(bound) & np.isfinite(result[rows])]).size:
+        result[lanes] += _beyond(intervals, lanes, median[lanes], end[lanes], upper, power)
     return result[rows]
+
+
+def _beyond(intervals: Intervals, rows: Rows, median: Floats, end: Floats, upper: bool, power: int) -> Floats:
+    """Return the part that lies beyond the end of the integral, as if the tail went on as a power law."""
+    distance = abs(end - median)
+    share, nearer = (intervals.share(rows, x, upper) for x in (end, median + (end - median) / 1024))
+    index = np.log(nearer / share) / np.log(1024)
+    part = np.exp(np.log(power * share / (index - power)) + power * np.log(distance))
+    return np.where(np.isfinite(part), part, 0.0)
 
 
 def _diverges(intervals: Intervals, rows: Rows, median: Floats, bound: Floats, upper: bool, power: int) -> Floats:

@@ -15,8 +15,9 @@ class Observations(vr.Parameter):
 
     def read(self, owner: str, value: Any, laws: Any) -> Any:
         floats, given = super().read(owner, value, laws), np.asarray(value)
-        whole = given.dtype.kind in "ib" or (given.dtype.kind == "u" and given.max(initial=0) < 2**63)
-        return given.astype(np.int64, copy=False) if whole else floats
+        if given.dtype.kind == "u" and given.max(initial=0) >= 2**63:
+            raise vr.ParameterError(f"{owner}: needs integers within int64, got {given.max()}. Give them as floats.")
+        return given.astype(np.int64, copy=False) if given.dtype.kind in "iub" else floats
 
 
 def ascending(data: NDArray[Any]) -> NDArray[Any]:

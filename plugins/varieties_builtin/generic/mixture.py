@@ -24,6 +24,12 @@ def all_integers(components: Laws) -> bool:
     return all(map(gives_integers, components))
 
 
+def is_atomic(law: vr.Law) -> bool:
+    """Whether its logpdf gives probabilities, as it may although its values aren't integers."""
+    name = law.distribution.name
+    return law.discrete or name == "empirical" or (name == "mixture" and is_atomic(law.parameters["components"][0]))
+
+
 class MixtureFunctions:
     """Each function that all the components have. A mixture of atoms and densities has no density."""
 
@@ -32,7 +38,7 @@ class MixtureFunctions:
         self._rank = len(components[0].value_shape)
         needs = {"logpdf": "logpdf", "cdf": "cdf", "sf": "sf", "mean": "mean", "var": "mean variance"}
         needs |= {} if self._rank else {"ppf": "cdf quantile", "isf": "sf isf"}
-        if len({each.discrete for each in components}) > 1:
+        if len(set(map(is_atomic, components))) > 1:
             del needs["logpdf"]
         for name, needed in needs.items():
             if all(each.has(function) for each in components for function in needed.split()):
@@ -74,8 +80,9 @@ class MixtureFunctions:
         mean, is_vector = self._mean(), self._rank == 1
 
         def about_mean(law: vr.Law) -> Any:
-            apart = law.mean() - mean
-            return law.variance() + (apart[..., :, None] * apart[..., None, :] if is_vector else apart * apart)
+            apart, own = law.mean() - mean, law.variance()
+            between = apart[..., :, None] * apart[..., None, :] if is_vector else apart * apart
+            return np.where(np.isinf(own), own, own + between)
 
         return self._average(about_mean, self._rank + is_vector)
 

@@ -32,3 +32,8 @@ def test_functions_are_steps_that_count_ties():
 def test_refusals(data, message):
     with pytest.raises(vr.ParameterError, match=message):
         vr.sample("empirical", data=data)
+
+
+def test_integers_beyond_int64_are_refused():
+    with pytest.raises(vr.ParameterError, match="within int64"):
+        vr.law("empirical", data=np.array([2**63 + 1, 3], np.uint64))

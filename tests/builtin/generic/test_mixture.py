@@ -94,3 +94,14 @@ def test_a_mixture_of_vectors():
 def test_refusals(name, given, message):
     with pytest.raises(vr.ParameterError, match=message):
         vr.sample(name, **given)
+
+
+def test_atoms_that_are_not_integers_give_no_density_beside_one():
+    atoms = vr.law("empirical", data=[0.5, 1.5])
+    assert not vr.law("mixture", components=[atoms, "normal"]).has("logpdf")
+    assert not vr.law("mixture", components=[vr.law("mixture", components=[atoms]), "normal"]).has("logpdf")
+    assert np.exp(vr.law("mixture", components=[atoms, vr.law("bernoulli", p=0.5)]).logpdf(0.5)) == pytest.approx(0.25)
+
+
+def test_an_infinite_mean_gives_an_infinite_variance():
+    assert vr.law("mixture", components=[vr.law("pareto", shape=0.5), "normal"]).variance() == np.inf

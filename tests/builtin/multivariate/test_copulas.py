@@ -187,3 +187,14 @@ def test_margins_may_have_a_parameter_for_each_value():
 def test_refusals(name, given, message):
     with pytest.raises(vr.ParameterError, match=message):
         vr.sample(name, **given)
+
+
+def test_discrete_margins_have_no_mass_between_integers():
+    law = vr.law("clayton", theta=2, margins=[vr.law("poisson", mean=2)] * 2)
+    assert np.isfinite(law.logpdf([[1, 1], [1.5, 1]])).tolist() == [True, False]
+
+
+def test_outcomes_that_floats_would_round_are_refused():
+    margin = vr.law("categorical", weights=[1, 1], outcomes=[2**60 + 1, 2**60 + 3])
+    with pytest.raises(vr.ParameterError, match="skip integers"):
+        vr.sample("clayton", theta=2, margins=[margin, "normal"], rng=1)

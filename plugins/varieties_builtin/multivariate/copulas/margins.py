@@ -36,7 +36,7 @@ def support(margins: Margins) -> vr.Interval:
 
 def quantile_of(law: vr.Law) -> Callable[[Matrix], Any]:
     """Return a law's quantile function. SciPy searches anew for each discrete quantile, so their bulk is tabulated."""
-    if law.discrete and law.labels is None and np.any(np.abs(law.quantile(0.75)) > 2**52):
+    if gives_integers(law) and np.any(np.abs(law.quantile(0.75) if law.labels is None else law.labels * 1.0) > 2**52):
         raise vr.ParameterError(
             f"A copula's margins come from floats, which skip integers beyond 2**53, where {law!r} reaches. "
             "Use a margin with smaller values."
@@ -112,7 +112,7 @@ class CopulaFunctions:
         mass = sum((-1) ** sum(step) * self._cdf(x - np.array(step)) for step in corners)
         # The differences cancel to noise in the tails. The margins then tell a rare outcome from an impossible one.
         apart = sum(law.logpdf(x[..., k]) for k, law in enumerate(self._margins or ()))
-        return np.where(mass > NOISE, np.log(mass), np.minimum(apart, np.log(NOISE)))[()]
+        return np.where((mass > NOISE) & (apart > -np.inf), np.log(mass), np.minimum(apart, np.log(NOISE)))[()]
 
     def _mean(self) -> Matrix:
         means = [each.mean() for each in self._margins] if self._margins else [0.5] * self._dimension
