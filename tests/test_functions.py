@@ -52,3 +52,8 @@ def test_bounds_and_margins_that_floats_or_scipy_would_get_wrong():
         vr.sample("geometric", p=1, truncate=(2, None))
     with pytest.raises(vr.ParameterError, match=r"beyond 2\*\*53"):
         vr.sample("gaussian-copula", rho=0.5, margins=[vr.law("integers", low=0, high=2**62)] * 2)
+
+
+def test_a_discrete_quantile_of_zero_is_in_the_support():
+    law = vr.law("poisson", mean=3)
+    assert law.quantile([0, 0.5]).tolist() == [0, 3] and law.isf(1) == 0

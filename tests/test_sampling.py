@@ -228,3 +228,16 @@ def test_a_law_that_turns_out_discrete_cant_have_a_location():
 def test_other_libraries_keywords_get_a_hint(name, hint):
     with pytest.raises(vr.ParameterError, match=f"unknown parameter.*{hint}"):
         vr.sample("gamma", shape=2, **{name: 1})
+
+
+def test_a_law_shares_no_array_through_a_view_or_an_inner_law():
+    given = np.array([1.0, 2.0])
+    inner = {"distribution": "poisson", "mean": given}
+    laws = [
+        vr.law("compound", count=inner, severity="exponential"),
+        vr.law("mixture", components=[inner]),
+        vr.law("normal", mean=np.broadcast_to(given, 2)),
+    ]
+    given[:] = 100
+    assert [law.mean().tolist() for law in laws] == [[1, 2]] * 3
+    assert all(vr.law(law) is law for law in laws)

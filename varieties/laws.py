@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Mapping
 from types import MappingProxyType
 from typing import Any, Protocol
@@ -235,6 +236,8 @@ class Law(Batched):
         x = getattr(self._functions(), name)(p)
         if self._bounded or self.labels is not None or self.value_shape:
             return x
+        if self.discrete and np.any(np.equal(p, name == "isf")):  # SciPy's quantile of 0 lies below the support
+            x = np.maximum(x, -np.inf if self.support.low is None else self.support.low)
         lost = ~np.isfinite(x) & np.greater(p, 0) & np.less(p, 1)
         if not lost.any() or not self.has("cdf"):
             return x
@@ -266,19 +269,23 @@ class Law(Batched):
         return values.get(TRUNCATED) or memo[TRUNCATED]
 
     def varied(self, method: Any = None, truncate: Any = None) -> Law:
-        """Return this law with another method or other bounds."""
+        """Return this law with another method or other bounds. Only a default method gives way to bounds."""
+        family = self.distribution
         if truncate is None:
             method, truncate = method or self.method, self.truncate
-        return Law(self._catalogue, self.distribution, self._given, method, truncate)
+        elif method is None and (
+            self._bounded or self.method is not self._catalogue.method(family.name, family.default)
+        ):
+            method = self.method
+        return Law(self._catalogue, family, self._given, method, truncate)
 
     def detached(self) -> Law:
         """Return this law with read-only copies of its arrays, so that the caller's may change."""
-        arrays = (*self._given.values(), *(self.truncate or ()))
-        if not any(isinstance(value, np.ndarray) and value.flags.writeable for value in arrays):
+        values = (self.truncate, *self._given.values())
+        if (copies := _read_only(values)) is values:
             return self
-        given = {name: _read_only(value) for name, value in self._given.items()}
-        bounds = self.truncate and tuple(map(_read_only, self.truncate))
-        return Law(self._catalogue, self.distribution, given, self.method, bounds)
+        given = dict(zip(self._given, copies[1:], strict=True))
+        return Law(self._catalogue, self.distribution, given, self.method, copies[0])
 
     def select(self, selection: Selection) -> Law:
         """Return the law of some of the positions. Its parameters need no second check."""
@@ -351,7 +358,13 @@ class Law(Batched):
 
 
 def _read_only(value: Any) -> Any:
-    if isinstance(value, np.ndarray):
+    """Return the value itself if nobody else can change it, and else a copy that nobody can."""
+    if isinstance(value, Law):
+        return value.detached()
+    if type(value) is tuple:
+        copies = tuple(map(_read_only, value))
+        return value if all(map(operator.is_, copies, value)) else copies
+    if isinstance(value, np.ndarray) and (value.flags.writeable or not value.flags.owndata):
         value = value.copy()
         value.flags.writeable = False
     return value

@@ -157,3 +157,15 @@ def test_a_plugin_cannot_take_over_the_default_under_bounds():
 )
 def test_far_tails_pass_the_conformance_suite(name, parameters, bounds):
     assert vr.check(vr.law(name, **parameters, truncate=bounds), level="quick", rng=1).passed
+
+
+def test_moments_include_a_tail_beyond_the_floats():
+    assert vr.law("pareto", shape=1.001, truncate=(2, None)).mean() == pytest.approx(2 * 1001)
+    assert vr.law("pareto", shape=2.01, truncate=(2, None)).variance() == pytest.approx(4 * 2.01 / 1.01**2 / 0.01)
+
+
+def test_bounds_on_a_law_keep_its_method_unless_that_is_the_default():
+    assert vr.law(vr.law("normal", truncate=(0, None), method="redraw"), truncate=(None, 1)).method.name == "redraw"
+    assert vr.law(vr.law("normal"), truncate=(0, 1)).method.name == "truncated-rejection"
+    with pytest.raises(vr.ParameterError, match="'cheng' takes no truncation bounds"):
+        vr.law(vr.law("gamma", shape=2, method="cheng"), truncate=(1, 2))
