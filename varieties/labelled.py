@@ -24,7 +24,7 @@ def require_ascending(name: str, labels: NDArray[Any], purpose: str) -> None:
     if not are_ascending(labels):
         raise ParameterError(
             f"{name}: {purpose} needs outcomes that are numbers in increasing order, got {show(labels)}. "
-            "Sort them, or leave them out to work with their indices."
+            f"{'Sort them' if are_numbers(labels) else 'Give numbers'}, or leave them out to work with their indices."
         )
 
 

@@ -68,7 +68,7 @@ def seed_key(seed: Any) -> int:
 
 
 def _is_integer_sequence(seed: Any) -> bool:
-    is_sequence = isinstance(seed, list | tuple) or (isinstance(seed, np.ndarray) and seed.ndim == 1)
+    is_sequence = isinstance(seed, list | tuple | range) or (isinstance(seed, np.ndarray) and seed.ndim == 1)
     return is_sequence and all(isinstance(each, int | np.integer) and each >= 0 for each in seed)
 
 

@@ -252,3 +252,16 @@ def test_no_command_writes_over_its_input(invoke, tmp_path, monkeypatch, words):
     assert result.exit_code == 2 and "an input of this command" in result.stderr
     assert (tmp_path / "w.csv").read_text() == weights and not (tmp_path / "out.csv").exists()
     assert invoke("sample", "normal", "-o", "w.csv").exit_code == 0
+
+
+def test_large_integer_bounds_are_rounded_inward(invoke):
+    words = ("--low", 2**53, "--high", 2**53 + 8, "--truncate", 2**53 + 1, 2**53 + 3, "--method", "redraw", "--seed", 1)
+    assert set(invoke("sample", "integers", *words).stdout.split()) == {str(2**53 + 2)}
+
+
+@pytest.mark.parametrize(
+    ("outcomes", "value"), [("0.5,1,1.0", "0.5"), ("1.10,1.2,1.3", '"1.10"'), ("007,1,2", '"007"')]
+)
+def test_outcomes_are_numbers_if_that_loses_nothing(invoke, outcomes, value):
+    result = invoke("sample", "categorical", "--weights", "1,0,0", "--outcomes", outcomes, "-n", 1, "--format", "jsonl")
+    assert result.stdout.replace(" ", "") == f'{{"value":{value}}}\n'

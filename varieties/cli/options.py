@@ -99,7 +99,7 @@ def _read_bound(text: str, infinity: str) -> Any:
     if text.strip().lower() in ("none", infinity):
         return None
     try:
-        numbers = [float(cell) for cell in text.split(",")]
+        numbers = [read_number("--truncate", cell) for cell in text.split(",")]
     except ValueError:
         raise ParameterError(f"--truncate takes two bounds, each a number, none or inf; got {text!r}.") from None
     return numbers if len(numbers) > 1 else numbers[0]
