@@ -57,3 +57,18 @@ def test_bounds_and_margins_that_floats_or_scipy_would_get_wrong():
 def test_a_discrete_quantile_of_zero_is_in_the_support():
     law = vr.law("poisson", mean=3)
     assert law.quantile([0, 0.5]).tolist() == [0, 3] and law.isf(1) == 0
+
+
+@pytest.mark.parametrize("noncentrality", [0, 1e-14, [0, 1e-12]])
+def test_a_negligible_noncentrality_gives_the_central_f(noncentrality):
+    law = vr.law("noncentral-f", df1=1, df2=1, noncentrality=noncentrality)  # the square of a Cauchy
+    np.testing.assert_allclose([law.cdf(3), 2 * law.sf(3), law.quantile(2 / 3) / 4.5], 2 / 3, rtol=1e-9)
+
+
+@pytest.mark.parametrize("df", [3, 1e9])
+def test_a_huge_noncentrality_agrees_with_scipy_where_that_still_works(df):
+    law, theirs = vr.law("noncentral-chi-square", df=df, noncentrality=2e9), stats.ncx2(df, 2e9)
+    x = theirs.mean() + theirs.std() * np.array([-5, -1, 0.3, 5])
+    np.testing.assert_allclose([law.cdf(x), law.sf(x)], [theirs.cdf(x), theirs.sf(x)], rtol=1e-6)
+    np.testing.assert_allclose([law.quantile(law.cdf(x)), law.isf(law.sf(x))], [x, x], rtol=1e-12)
+    np.testing.assert_allclose(np.exp(law.logpdf(x)), theirs.pdf(x), rtol=1e-5)

@@ -2,17 +2,61 @@
 
 from typing import Any
 
+import numpy as np
+
 import varieties as vr
 from varieties.math import Real, sqrt
 from varieties_builtin.shared import noncentrality as noncentral
 from varieties_builtin.shared.boosting import lowered
 from varieties_builtin.shared.domains import NON_NEGATIVE, POSITIVE
+from varieties_builtin.shared.either import either
 from varieties_builtin.shared.marsaglia_tsang import MARSAGLIA_TSANG, cube_acceptance, cube_attempt, cube_setup
 from varieties_builtin.shared.scipy_inversion import by_tails, scipy_inversion
 
 
+class NearlyNormal:
+    """A power of the variable is normal, but for an error of the order of 1 / noncentrality (Sankaran 1963)."""
+
+    def __init__(self, stats: Any, df: Any, noncentrality: Any) -> None:
+        self._mean, self._var = df + noncentrality, 2 * (df + 2 * noncentrality)
+        share = noncentrality / self._mean
+        self._power = h = 1 - 2 / 3 * (1 + 2 * share) / (1 + share) ** 2
+        spread = 2 * (1 + share) / self._mean
+        self._normal = stats.norm((h - 1) * spread / 2, np.sqrt(spread))
+
+    def _transformed(self, x: Any) -> Any:
+        return np.expm1(self._power * np.log1p(np.maximum((x - self._mean) / self._mean, -1))) / self._power
+
+    def _restored(self, y: Any) -> Any:
+        return self._mean + self._mean * np.expm1(np.log1p(np.maximum(self._power * y, -1)) / self._power)
+
+    def logpdf(self, x: Any) -> Any:
+        log_slope = (self._power - 1) * np.log(x / self._mean) - np.log(self._mean)
+        return np.where(x <= 0, -np.inf, self._normal.logpdf(self._transformed(x)) + log_slope)
+
+    def cdf(self, x: Any) -> Any:
+        return self._normal.cdf(self._transformed(x))
+
+    def sf(self, x: Any) -> Any:
+        return self._normal.sf(self._transformed(x))
+
+    def ppf(self, p: Any) -> Any:
+        return self._restored(self._normal.ppf(p))
+
+    def isf(self, p: Any) -> Any:
+        return self._restored(self._normal.isf(p))
+
+    def mean(self) -> Any:
+        return self._mean
+
+    def var(self) -> Any:
+        return self._var
+
+
 def functions(stats: Any, df: Any, noncentrality: Any) -> Any:
-    return stats.ncx2(df, noncentrality)
+    huge = noncentrality > 1e9  # SciPy's density is 0 from 1e10 on, and its CDF is NaN from 1e11
+    exact = stats.ncx2(df, np.where(huge, 1.0, noncentrality))
+    return either(huge, NearlyNormal(stats, df, noncentrality), exact) if np.any(huge) else exact
 
 
 noncentral_chi_square = vr.Distribution(

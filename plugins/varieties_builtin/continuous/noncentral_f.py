@@ -11,13 +11,15 @@ from varieties_builtin.shared import gamma_pairs
 from varieties_builtin.shared import noncentrality as noncentral
 from varieties_builtin.shared.boosting import lowered
 from varieties_builtin.shared.domains import NON_NEGATIVE
+from varieties_builtin.shared.either import either
 from varieties_builtin.shared.marsaglia_tsang import cube_acceptance
 from varieties_builtin.shared.scipy_inversion import by_tails, scipy_inversion
 
 
 def functions(stats: Any, df1: Any, df2: Any, noncentrality: Any) -> Any:
-    # At a noncentrality of exactly 0, SciPy 1.17 gives -cdf for the survival function.
-    return stats.ncf(df1, df2, np.maximum(noncentrality, 1e-30))
+    # SciPy 1.17 gives -cdf for the survival function at a noncentrality of 0, and a CDF of 1 just above it.
+    is_central = noncentrality < 1e-10
+    return either(is_central, stats.f(df1, df2), stats.ncf(df1, df2, np.where(is_central, 1.0, noncentrality)))
 
 
 noncentral_f = vr.Distribution(
