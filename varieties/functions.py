@@ -64,7 +64,10 @@ class Functions:
     def find(self, name: str) -> Callable[..., Any] | None:
         names = ("cov",) if name == "variance" and self.distribution.multivariate else ()
         found = (getattr(self.frozen, each, None) for each in (*names, *_SCIPY_NAMES.get(name, (name,))))
-        return next((each for each in found if callable(each)), None)
+        function = next((each for each in found if callable(each)), None)
+        if function is None and name == "logpdf" and (density := self.find("pdf") or self.find("pmf")):
+            return lambda x: np.log(density(x))
+        return function
 
     def _call(self, name: str, *arguments: Any) -> Any:
         function = self.find(name)

@@ -190,3 +190,20 @@ def test_deep_streams_1e9_values_in_under_1_gb(python):
     passed, size, kilobytes = result.stdout.split()
     assert (passed, int(size)) == ("True", 10**9)
     assert int(kilobytes) < 10**6
+
+
+def test_a_cdf_that_is_nan_fails():
+    registry = vr.Registry()
+    broken = vr.Distribution("broken", default="flat", functions=lambda stats: stats.beta(-1, 2))
+    registry.register(broken, vr.vector_method("broken", "flat", inputs=["uniform"])(lambda u: u))
+    case = vr.check("broken", "flat", "quick", rng=1, registry=registry).cases[0]
+    assert "CDF is NaN" in case["cdf"].finding and not case.passed
+
+
+@pytest.mark.parametrize(("fold", "passes"), [(lambda z: z, True), (abs, False)])
+def test_a_density_alone_shows_a_missing_half(fold, passes):
+    """The right sampler fails at the suite's false-alarm rate."""
+    registry, density = vr.Registry(), type("Density", (), {"pdf": staticmethod(lambda x: np.exp(-x * x / 2))})
+    bell = vr.Distribution("bell", default="folded", functions=lambda stats: density)
+    registry.register(bell, vr.vector_method("bell", "folded", inputs=["normal"])(lambda z: fold(z)))
+    assert vr.check("bell", "folded", "quick", rng=1, registry=registry).cases[0]["density"].passed is passes

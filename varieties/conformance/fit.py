@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from varieties.conformance.chi_square import deviances, likelihood_ratio, pool_starts
+from varieties.conformance.partition import cdf_of
 from varieties.conformance.results import Histogram, Result
 from varieties.conformance.significance import binomial_p, tilted_p, worst
 from varieties.conformance.tallies import Tally
@@ -87,6 +88,10 @@ def cdf(trial: Trial) -> Result | None:
         finding += f"; the declared error is {trial.error:.3g}" if trial.error else ""
         return Result("cdf", float(abs(gaps[k])), float(p), finding, histogram=_overview(tally))
 
+    if trial.own_tally and not trial.fault:  # no cell ends where the CDF is NaN, so the cells would not show it
+        x = np.quantile(trial.values[:1000].astype(np.float64), [0.1, 0.3, 0.5, 0.7, 0.9], method="nearest")
+        if (lost := np.isnan(cdf_of(trial.own_tally.law, x))).any():
+            return Result("cdf", finding=f"the law's own CDF is NaN at {x[lost][0]:.6g}", passed=False)
     return worst(map(judge, _varied(trial)))
 
 

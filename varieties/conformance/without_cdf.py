@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from varieties.conformance.classes import CLASSES, Classifier, series_of
 from varieties.conformance.independence import judged
 from varieties.conformance.joint import judge_counts
+from varieties.conformance.partition import ends_of
 from varieties.conformance.results import Result
 from varieties.conformance.significance import worst
 from varieties.conformance.subjects import FEWEST, MethodSubject
@@ -40,6 +41,9 @@ def density(trial: Trial) -> Result | None:
     if edges.size < 3:
         return None
     peak = float(np.median(law.logpdf(edges)))
+    # Cells go on beyond the values, or a part of the law that the sampler never reaches would not be missed.
+    steps = (edges[-1] - edges[0]) * np.geomspace(1e-3, 30, 100)
+    edges = np.unique(np.r_[edges, np.clip(np.r_[edges[0] - steps, edges[-1] + steps], *ends_of(law))])
     rough, fine = _integrals(trial, edges, 6, peak), _integrals(trial, edges, 16, peak)
     with np.errstate(all="ignore"):
         smooth = np.flatnonzero(abs(rough - fine) <= 1e-4 * fine)  # a pole, a jump or an atom leaves its cell out
