@@ -103,3 +103,24 @@ def test_a_kernel_with_loops_runs_on_both_tiers():
 
     x = np.array([2.0, 1.0, 5.0, 3.0])
     np.testing.assert_allclose(on_both_tiers(running_maximum, x, np.empty(4))[0], np.log([2, 2, 5, 5]))
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda x, table: table[-1 - (x > 0)],
+        lambda x, table: (x > 0).astype(np.uint64) > -1,
+        lambda x, table: np.ceil((x > 0).astype(np.uint64)),
+        lambda x, table: np.minimum(0.0, np.sqrt(x)) + np.maximum(0.0, np.sqrt(x)),
+    ],
+)
+def test_traced_code_means_what_numpy_does(function):
+    x, table = np.array([-1.0, 4.0]), np.array([1.0, 2.0])
+    with np.errstate(invalid="ignore"):
+        np.testing.assert_array_equal(vr.kernel(function)(x, table), function(x, table))
+
+
+def test_a_negated_python_bool_is_a_condition():
+    negated = [-1 - int(each) for each in (True, False)]  # what ~ gives, without its deprecation
+    assert [vr.math.where(each, "yes", "no") for each in negated] == ["no", "yes"]
+    assert vr.math.iterate(lambda n: ((n + 1,), -1 - (n >= 2)), True, (0,)) == (3,)

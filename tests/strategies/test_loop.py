@@ -68,3 +68,27 @@ def test_a_method_that_compiles_to_other_values_stays_in_python():
     method._loop.meter.paid = True
     with pytest.warns(vr.VarietiesWarning, match="compiled, it gives other values"):
         assert np.array_equal(vr.sample("uniform", method=method, size=100, rng=1), few)
+
+
+def test_a_method_that_is_not_portable_is_compared_with_python_too():
+    method = vr.loop_method("uniform", "halved")(lambda rng: 1.0 * 2 ** -(1 + int(3 * rng.uniform())))
+    with compile_mode("auto"), pytest.warns(vr.VarietiesWarning, match="other values"):
+        assert set(vr.sample("uniform", method=method, size=100, rng=1)) == {0.5, 0.25, 0.125}
+
+
+def test_a_kernel_is_never_compiled_from_its_old_form():
+    factor = 2.0
+
+    @vr.kernel
+    def scaled(x):
+        return factor * x
+
+    def draw():
+        method = vr.loop_method("exponential", "scaled")(lambda rng: scaled(1.0))
+        with compile_mode("always"):
+            return vr.sample("exponential", method=method, rng=1)
+
+    assert draw() == 2
+    factor = 3.0
+    with pytest.warns(vr.VarietiesWarning, match="something that scaled uses has changed"):
+        assert draw() == 3

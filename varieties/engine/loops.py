@@ -27,7 +27,7 @@ PATIENCE = 2**19
 """The words that one value may take in plain Python before it is worth compiling for."""
 
 VALUES_COMPARED, WORDS_COMPARED = 32, 2**11
-"""So many of a portable method's first compiled values are also made in plain Python, if each takes few words."""
+"""So many of a method's first compiled values are also made in plain Python, if each takes few words."""
 
 # The call of the method is written out for each pattern of shared operands and columns.
 _COMPILED_LOOP = """
@@ -52,7 +52,7 @@ class Loop:
         self.label, self.portable, self.meter = label, portable, meter
         self.function = getattr(function, "kernel_body", function)
         self._compiled: dict[tuple[str, ...], Callable[..., Any]] = {}
-        self._unproven = portable
+        self._unproven = True
         self._words_a_value = 2.0
         self._seconds_a_value = 2e-6
 
@@ -124,8 +124,8 @@ class Loop:
                     rng.used = 0
                     values.append(self.function(plain_draws.QuietDraws(rng), *map(plain_draws.quiet, row)))
                 words += rng.used
-        if not all(isinstance(value, int | float | np.generic) for value in values):
-            raise PluginError(f"{self.label} must return one number, got {values[0]!r}.")
+        if strays := [value for value in values if not isinstance(value, int | float | np.generic)]:
+            raise PluginError(f"{self.label} must return one number, got {strays[0]!r}.")
         wide = any(type(value) is int and not -(2**63) <= value < 2**63 for value in values)
         store(out, np.array(values, np.float64 if wide else None), self.label)
         return words
@@ -157,8 +157,8 @@ class Loop:
             lanes = slice(min(count, VALUES_COMPARED))
             if self._differs_plainly(out[lanes], positions[lanes], at_lanes(operands, reads, lanes), reads):
                 self.meter.refuse(
-                    "compiled, it gives other values. With rng.bits(), write np.uint64(1) for 1; "
-                    "and declare portable=True only if it keeps to varieties.math."
+                    "compiled, it gives other values. With rng.bits(), write np.uint64(1) for 1; write 2.0**-k for "
+                    "2**-k; and declare portable=True only if it keeps to varieties.math."
                 )
                 return 0, 0
             self._unproven = False
@@ -171,9 +171,13 @@ class Loop:
         plain, draws = np.empty_like(values), plain_draws.stream_draws(positions, 2.0, WORDS_COMPARED)
         try:
             self._fill_plainly(plain, draws, operands, reads)
-        except plain_draws.Impatient:
+        except Exception as error:  # code that isn't portable needn't run in plain Python at all
+            if self.portable and not isinstance(error, plain_draws.Impatient):
+                raise
             return False
-        return plain.tobytes() != values.tobytes()
+        if self.portable:
+            return plain.tobytes() != values.tobytes()
+        return not np.allclose(plain, values, rtol=1e-6, atol=1e-9 * abs(plain).max())
 
     def _loop_for(self, reads: tuple[str, ...]) -> Callable[..., Any]:
         names = [f"operand{k}" for k in range(len(reads))]

@@ -29,7 +29,8 @@ from varieties.math.primitives import LARGEST_INT64, MOST_STEPS
 OPTIONS = {"error_model": "numpy", "boundscheck": True}
 INLINED = {**OPTIONS, "forceinline": True}
 
-_registered: set[Any] = set()
+_registered: dict[Any, str | None] = {}
+"""Each kernel's digest when Numba first saw it. Numba keeps that form of it for the rest of the process."""
 
 
 class CompileError(Exception):
@@ -66,8 +67,21 @@ class _Cache(caching.NullCache):
 
 def _register(kernel: Any) -> None:
     if kernel not in _registered:
-        _registered.add(kernel)
+        _registered[kernel] = _digest_of(kernel)
         overload(kernel, jit_options=INLINED, strict=False)(lambda *_, **__: kernel.kernel_body)
+
+
+def _digest_of(kernel: Any) -> str | None:
+    return None if str(kernel.__module__).startswith("varieties.") else Fingerprint(kernel).digest
+
+
+def _require_unchanged(function: Any, digest: str | None) -> None:
+    """Refuse what would be compiled from an old form of a kernel, or stored under an old digest."""
+    now = Fingerprint(function)
+    stale = [each.__name__ for each in now.kernels if _registered.get(each) != _digest_of(each)]
+    if stale or now.digest != digest:
+        name = stale[-1] if stale else "it"
+        raise CompileError(f"something that {name} uses has changed. Run the definitions of it and its callers again.")
 
 
 def _register_kernels_of(function: Any) -> str | None:
@@ -93,6 +107,7 @@ def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
     compile_for = dispatcher._compile_for_args
 
     def compile_or_explain(*arguments: Any, **keywords: Any) -> Any:
+        _require_unchanged(function, digest)
         try:
             with jit.lock:
                 return compile_for(*arguments, **keywords)
@@ -145,7 +160,7 @@ _define(primitives.sqrt, lambda x: np.sqrt(np.float64(x)))
 _define(primitives.floor, lambda x: np.floor(np.float64(x)))
 _define(primitives.to_bits, lambda x: np.float64(x).view(np.int64))
 _define(primitives.from_bits, lambda bits: np.int64(bits).view(np.float64))
-_define(primitives.lookup, lambda table, index: table[min(max(primitives.integer(index), 0), table.size - 1)])
+_define(primitives.lookup, lambda table, index: table[min(max(primitives.integer(index), 0), len(table) - 1)])
 _define(primitives.squeeze, lambda quick, full: quick or full)
 _define(primitives.iterate, _iterate)
 _define(primitives.memoized, _memoized)

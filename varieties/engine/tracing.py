@@ -138,6 +138,8 @@ def _shift(operation: str) -> Callable[[Any, Any], Symbol]:
 
 def _compare(operation: str, a: Any, b: Any) -> Symbol:
     letter = _common_type(a, b).replace("b", "i")
+    if letter == "u" and any(type(each) is int and each < 0 for each in (a, b)):
+        letter = "f"
     return Symbol(operation, (convert(a, letter), convert(b, letter)), "b")
 
 
@@ -310,11 +312,11 @@ class Symbol(Traced):
         if isinstance(table, Symbol):
             raise UsedAsTable(table)
         if isinstance(table, Table):
-            return table[self]
+            return table.held(self)
         array = np.asarray(table)
         if array.ndim != 1 or not array.size:
             raise Untraceable("it looks up in a table that is empty or has several dimensions")
-        return Table(type_of(array), np.ascontiguousarray(array, DTYPES[type_of(array)]))[self]
+        return Table(type_of(array), np.ascontiguousarray(array, DTYPES[type_of(array)])).held(self)
 
     def iterate(self, step: Callable[..., Any], going: Any, state: tuple[Any, ...], *fixed: Any) -> Any:
         return _iterate(step, going, state, fixed)
@@ -343,6 +345,10 @@ class Table(Traced):
     def __getitem__(self, index: Any) -> Symbol:
         if isinstance(index, slice | tuple) or (isinstance(index, int) and index < 0):
             raise Untraceable("it slices a table, or indexes it from its end")
+        return self.held(_select(index < 0, index + self.size, index) if type_of(index) == "i" else index)
+
+    def held(self, index: Any) -> Symbol:
+        """Return the entry at an index that is first held within the table."""
         held = math.minimum(math.maximum(convert(index, "i"), 0), self.size - 1)
         return Symbol("lookup", (self.symbol, held), self.symbol.type[-1])
 
@@ -394,7 +400,9 @@ _UFUNCS: dict[str, Callable[..., Symbol]] = {
     "add": _add, "subtract": _subtract, "multiply": _multiply, "divide": _divide, "power": _power,
     "floor_divide": _floor_divide, "remainder": _remainder, "negative": operator.neg, "absolute": abs,
     "fabs": abs, "invert": operator.invert, "bitwise_and": _and, "bitwise_or": _or, "bitwise_xor": _xor,
-    "left_shift": _left, "right_shift": _right, "minimum": math.minimum, "maximum": math.maximum,
+    "left_shift": _left, "right_shift": _right,
+    "minimum": lambda a, b: math.where(b != b, b, math.minimum(a, b)),
+    "maximum": lambda a, b: math.where(b != b, b, math.maximum(a, b)),
     "exp": math.exp, "expm1": math.expm1, "log": math.log, "log1p": math.log1p, "sin": math.sin, "cos": math.cos,
     "less": lambda a, b: _compare("lt", a, b),
     "less_equal": lambda a, b: _compare("le", a, b),
@@ -410,5 +418,5 @@ _UFUNCS: dict[str, Callable[..., Symbol]] = {
     "square": lambda a: a * a,
     "sqrt": lambda a: _apply("sqrt", "f", a),
     "floor": lambda a: _apply("floor", "f", a),
-    "ceil": lambda a: -_apply("floor", "f", -a),
+    "ceil": lambda a: -_apply("floor", "f", -convert(a, "f")),
 }  # fmt: skip

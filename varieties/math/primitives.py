@@ -80,10 +80,17 @@ def real(x: Real) -> Real:
     return cast(Any, x).astype(np.float64) if isinstance(x, Traced) else np.asarray(x, dtype=np.float64)
 
 
+def _is_true(condition: Any) -> bool:
+    """Judge one condition. On Python's own bools ~ gives integers: -1 for true, and -2 for false."""
+    return bool(condition) and condition != -2
+
+
 def where(condition: Real, a: Real, b: Real) -> Real:
     """Return `a` where the condition holds and `b` elsewhere. Both are always computed."""
     if isinstance(condition, bool | np.bool_):
         return a if condition else b
+    if isinstance(condition, int | np.integer):
+        return a if _is_true(condition) else b
     return np.where(condition, a, b)
 
 
@@ -133,7 +140,7 @@ def lookup(table: Any, index: Real) -> Real:
         return index.look_up_in(table)
     if isinstance(table, Traced):
         return cast(Any, table)[index]
-    index = integer(index)
+    index, table = integer(index), np.asarray(table)
     if isinstance(index, int):
         return table.item(min(max(index, 0), len(table) - 1))
     return table.take(index, mode="clip")
@@ -177,7 +184,7 @@ def iterate(step: Callable[..., Any], going: Real, state: tuple[Real, ...], *fix
         if isinstance(operand, Traced):
             return operand.iterate(step, going, state, *fixed)
     for _ in range(MOST_STEPS):
-        if not (going if isinstance(going, bool) else np.any(going)):
+        if not (_is_true(going) if isinstance(going, int | np.integer) else np.any(going)):
             return state
         stepped, again = step(*state, *fixed)
         state = tuple(where(going, new, old) for new, old in zip(stepped, state, strict=True))
@@ -199,7 +206,7 @@ def maximum(a: Real, b: Real) -> Real:
 
 @inner
 def polynomial(x: Real, coefficients: tuple[float, ...]) -> Real:
-    """Return `c[0] + c[1] x + c[2] x**2 + ...` for a tuple of two or more floats."""
+    """Return `c[0] + c[1] x + c[2] x**2 + ...` for a tuple of floats."""
     # Even and odd powers are summed apart, which halves the chain of dependent operations.
     square, last = x * x, len(coefficients) - 1
     leading, trailing = coefficients[last], coefficients[last - 1]
@@ -207,4 +214,4 @@ def polynomial(x: Real, coefficients: tuple[float, ...]) -> Real:
         leading = leading * square + coefficients[k]
     for k in range(last - 3, -1, -2):
         trailing = trailing * square + coefficients[k]
-    return where(last % 2 == 0, leading + x * trailing, trailing + x * leading)
+    return where(last % 2 == 0, leading + x * where(last == 0, 0.0, trailing), trailing + x * leading)
