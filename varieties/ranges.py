@@ -27,6 +27,15 @@ def argument_names(function: Callable[..., Any]) -> tuple[str, ...]:
     return tuple(p.name for p in listed if p.default is p.empty and p.kind <= p.POSITIONAL_OR_KEYWORD)
 
 
+def require_no_default(function: Callable[..., Any], values: Mapping[str, Any], asker: str) -> None:
+    """Refuse an argument that has a parameter's name and a default, since the parameter would never reach it."""
+    body = getattr(function, "kernel_body", function)
+    if defaults := getattr(body, "__defaults__", None):
+        for name in body.__code__.co_varnames[: body.__code__.co_argcount][-len(defaults) :]:
+            if name in values:
+                raise PluginError(f"{asker} gives the parameter {name!r} a default. Remove it, to be given the value.")
+
+
 class Formula:
     """A function that asks for parameters by name, or a constant in its place."""
 
@@ -104,6 +113,12 @@ class Interval:
         self.open_low, self.open_high = open in (True, "low"), open in (True, "high")
         self.least = _inmost(low, self.open_low, 1)
         self.greatest = _inmost(high, self.open_high, -1)
+
+    def overlap(self, other: Interval) -> Interval:
+        """Return the numbers that are in both. Their ends are scalars."""
+        lower, upper = max(self, other, key=lambda each: each.least), min(self, other, key=lambda each: each.greatest)
+        ends: Any = (False, "low", "high", True)[lower.open_low + 2 * upper.open_high]
+        return Interval(lower.low, upper.high, open=ends, integer=self.integer or other.integer)
 
     def holds(self, value: Any, finite: bool = False) -> Any:
         """Return True if a number, or all of an array, is inside. Otherwise return False or a mask.

@@ -63,3 +63,23 @@ def test_a_wrong_shape_and_a_loop_without_end_are_errors(monkeypatch):
         vr.sample("normal", size=4, method=vr.array_method("normal", "wide")(lambda rng: rng.normal(2)))
     with pytest.raises(vr.SamplingError, match="'endless' made 50 draws"):
         vr.sample("normal", size=4, method=vr.array_method("normal", "endless")(endless))
+
+
+def test_a_method_cannot_change_the_callers_array():
+    @vr.array_method("gamma", "in-place")
+    def in_place(rng, shape):
+        shape += 1
+        return rng.sample("gamma", shape=shape)
+
+    shapes = np.ones(5)
+    with pytest.raises(ValueError, match="read-only"):
+        vr.sample("gamma", shape=shapes, method=in_place, rng=1)
+    assert (shapes == 1).all()
+
+
+@pytest.mark.parametrize(
+    "make", [vr.array_method, vr.loop_method, lambda *names: vr.vector_method(*names, inputs=["uniform"])]
+)
+def test_a_default_cannot_hide_a_parameter(make):
+    with pytest.raises(vr.PluginError, match="gives the parameter 'shape' a default"):
+        vr.sample("gamma", shape=5, method=make("gamma", "defaulted")(lambda rng, shape=1.0: shape), rng=1)

@@ -26,3 +26,13 @@ def test_the_first_branch_that_covers_wins_and_a_gap_is_refused():
     assert vr.sample("poisson", mean=[8, 1], method=method, rng=vr.Source.replay([0.5])).tolist() == [2, 1]
     with pytest.raises(vr.ParameterError, match="0 <= mean <= 5, or 3 <= mean <= 9, got 10 at index 1"):
         vr.sample("poisson", mean=[1, 10], method=method)
+
+
+def test_within_never_widens_a_range():
+    ptrs = vr.law("poisson", mean=10, method="ptrs").method
+    assert ptrs.within(mean=vr.Interval(0, 100, open="high")).describe_range() == "10 <= mean < 100"
+
+
+def test_a_branch_of_another_distribution_is_refused():
+    with pytest.raises(vr.PluginError, match="a method of normal"):
+        vr.hybrid_method("exponential", "mixed-up", [vr.law("normal").method])

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from varieties.engine.positions import Positions
 from varieties.engine.values import store
 from varieties.errors import PluginError
-from varieties.ranges import argument_names, pick
+from varieties.ranges import argument_names, pick, require_no_default
 from varieties.strategies.arguments import Arguments
 from varieties.strategies.batch import Batch
 from varieties.strategies.method import Cost, Declarations, Method, Supply, one_at_a_time
@@ -42,7 +42,8 @@ class ArrayMethod(Method):
     def _constants(self, arguments: Arguments) -> Any:
         constants = arguments.memo.get(self)
         if constants is None:
-            constants = pick(arguments.values, self.names, self.label)
+            require_no_default(self.setup or self.function, arguments.values, self.label)
+            constants = list(map(_locked, pick(arguments.values, self.names, self.label)))
             if self.setup:
                 with np.errstate(all="ignore"):
                     result = self.setup(*constants)
@@ -73,6 +74,14 @@ class ArrayMethod(Method):
         if values.shape != shape:
             raise PluginError(f"{self.label} must return an array of shape {shape}, got {values.shape}.")
         return values, (len(rng), rng.uniforms_used)
+
+
+def _locked(value: Any) -> Any:
+    """Give a read-only view of an array, which may be the caller's."""
+    if isinstance(value, np.ndarray):
+        value = value.view()
+        value.flags.writeable = False
+    return value
 
 
 def array_method(

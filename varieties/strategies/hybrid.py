@@ -30,6 +30,12 @@ class HybridMethod(Method):
         self.branches = tuple(branches)
         if not branches or not all(isinstance(branch, Method) for branch in branches):
             raise PluginError(f"{self.label} needs a list of methods as its branches, got {branches!r}.")
+        for branch in branches:
+            if canonical(branch.distribution) != canonical(distribution):
+                raise PluginError(
+                    f"{self.label} can't use {branch.name!r}, a method of {branch.distribution}. "
+                    "Give the hybrid and its branches one distribution, under one name."
+                )
         if len({canonical(branch.name) for branch in branches}) < len(branches):
             raise PluginError(f"{self.label}: each branch needs a name of its own, from which its key comes.")
         self.portable = all(branch.portable for branch in branches)

@@ -101,9 +101,10 @@ class Method(ABC):
         return None if rate is None else float(rate)
 
     def within(self, *rules: Rule, **intervals: Interval) -> Self:
-        """Return this method with other intervals or more rules, as a branch of a hybrid."""
-        narrowed = copy.copy(self)
-        narrowed.valid = Range({**self.valid.intervals, **intervals}, (*self.valid.rules, *rules))
+        """Return this method on the part of its range that these allow, as a branch of a hybrid."""
+        narrowed, own = copy.copy(self), self.valid.intervals
+        shared = {name: own.get(name, each).overlap(each) for name, each in Range(intervals).intervals.items()}
+        narrowed.valid = Range({**own, **shared}, (*self.valid.rules, *rules))
         return narrowed
 
     def covers(self, values: Mapping[str, Any], ranks: Mapping[str, int]) -> Any:

@@ -12,7 +12,7 @@ from varieties.engine.maps import Map
 from varieties.engine.operands import as_numpy, form_of, standardized
 from varieties.engine.threads import checkpoint
 from varieties.engine.tiers import Meter, inside_a_method
-from varieties.ranges import argument_names, pick
+from varieties.ranges import argument_names, pick, require_no_default
 from varieties.strategies.arguments import Arguments
 
 
@@ -39,7 +39,7 @@ class Setup:
     """
 
     def __init__(self, label: str, function: Callable[..., Any] | None, body: Callable[..., Any], skip: int) -> None:
-        self.label, self.function = label, function
+        self.label, self.function, self._asker = label, function, function or body
         self.names = argument_names(function) if function else argument_names(body)[skip:]
         self._maps: dict[tuple[str, ...], Map | None] = {}
 
@@ -48,6 +48,7 @@ class Setup:
         return tuple(result) if isinstance(result, tuple | list) else (result,)
 
     def parameters(self, arguments: Arguments) -> list[Any]:
+        require_no_default(self._asker, arguments.values, self.label)
         return pick(arguments.values, self.names, self.label)
 
     def traced(self, arguments: Arguments) -> Map | None:
