@@ -106,10 +106,14 @@ def _items(manager: pluggy.PluginManager, kind: str, **arguments: Any) -> list[A
     return items
 
 
+def _is_check(item: Any) -> bool:
+    return hasattr(item, "name") and hasattr(item, "run")
+
+
 def kind_of(item: Any) -> str:
     """Return the kind of item that this is. A check is known by its `name` and `run`."""
     for kind, wanted in ITEM_TYPES.items():
-        if isinstance(item, wanted) and (wanted is not object or (hasattr(item, "name") and hasattr(item, "run"))):
+        if isinstance(item, wanted) and (wanted is not object or _is_check(item)):
             return kind
     raise ParameterError(f"Can't register {item!r}. Give a distribution, a method, a source type, a check or a module.")
 
@@ -119,11 +123,12 @@ def _has_hooks(module: Any) -> bool:
 
 
 def items_of(module: Any) -> list[Any]:
-    """Return what a module's hooks offer; if it has none, the distributions and methods that it defines."""
+    """Return what a module's hooks offer; if it has none, the items that it defines."""
     if _has_hooks(module):
         manager = _manager_of([module])
         return [item for kind in ITEM_TYPES for item in _items(manager, kind)]
-    return [each for each in vars(module).values() if isinstance(each, Distribution | Method | SourceType)]
+    objects = (each for each in vars(module).values() if not isinstance(each, type | ModuleType))
+    return [each for each in objects if isinstance(each, Distribution | Method | SourceType) or _is_check(each)]
 
 
 def _modules_of(package: str) -> Iterator[Any]:
@@ -170,6 +175,8 @@ def import_file(path: str | os.PathLike[str]) -> Any:
     if spec is None or spec.loader is None or not file.is_file():
         raise ParameterError(f"Can't load {str(path)!r}: give the path of a .py file.")
     module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+    if (folder := str(file.resolve().parent)) not in sys.path:
+        sys.path.append(folder)  # for its own helpers; last, so that they hide no installed module
     try:
         spec.loader.exec_module(module)
     except (Exception, SystemExit) as error:

@@ -1,6 +1,8 @@
 """`varieties check` and `varieties compare`."""
 
 import json
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -141,3 +143,15 @@ def test_an_authors_and_a_newcomers_slips_are_explained(command, tmp_path, argum
     result = command(*arguments.split())
     assert result.returncode > 0
     assert message in result.stderr
+
+
+def test_a_loaded_file_may_have_a_neighbour_and_a_bare_check(tmp_path):
+    (tmp_path / "verdicts.py").write_text("FINDING = 'never good enough'\n")
+    (tmp_path / "strict.py").write_text(
+        "import varieties as vr\nfrom varieties.conformance import Result\nfrom verdicts import FINDING\n"
+        "strict = vr.Check('strict', lambda trial: Result('strict', finding=FINDING, passed=False))\n"
+    )
+    words = "check normal --sd 1 --method polar --level quick --seed 1 --load".split()
+    command = [sys.executable, "-m", "varieties", *words, str(tmp_path / "strict.py")]
+    result = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert result.returncode == 1 and "never good enough" in result.stdout

@@ -5,12 +5,14 @@ from __future__ import annotations
 import json
 import re
 from decimal import Decimal, InvalidOperation
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from varieties.data.datasets import fresh_seed as fresh_seed
 from varieties.data.labels import typed_labels
+from varieties.data.protection import note_input
 from varieties.errors import ParameterError
 from varieties.loading import import_file
 from varieties.parameters import Parameter
@@ -60,6 +62,7 @@ Shard = Annotated[
 
 def load_files(paths: list[str] | None) -> None:
     for path in paths or ():
+        note_input(Path(path))
         default_registry().register(import_file(path))
 
 
