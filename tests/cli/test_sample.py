@@ -260,7 +260,8 @@ def test_large_integer_bounds_are_rounded_inward(invoke):
 
 
 @pytest.mark.parametrize(
-    ("outcomes", "value"), [("0.5,1,1.0", "0.5"), ("1.10,1.2,1.3", '"1.10"'), ("007,1,2", '"007"')]
+    ("outcomes", "value"),
+    [("0.5,1.0,1.5", "0.5"), ("250,250.1,3", '"250"'), ("1.10,1.2,1.3", '"1.10"'), ("007,1,2", '"007"')],
 )
 def test_outcomes_are_numbers_if_that_loses_nothing(invoke, outcomes, value):
     result = invoke("sample", "categorical", "--weights", "1,0,0", "--outcomes", outcomes, "-n", 1, "--format", "jsonl")

@@ -136,7 +136,7 @@ def test_the_rank_settles_what_a_comma_is(saved):
         ("1 050\n2 340\n", 1, [1050, 2340]),
         ("567\n1 234\n", 1, [567, 1234]),
         ("1\xa0234\n2\xa0340\n", 1, [1234, 2340]),
-        ("a 2024\nb 1500\nc 3\n", 1, [2024, 1500, 3]),
+        ("a 2024\nb 1990\nc 3\n", 1, [2024, 1990, 3]),
     ],
 )
 def test_a_space_parts_numbers_or_groups_digits(saved, content, rank, values):
@@ -154,7 +154,7 @@ def test_integers_keep_every_digit(saved):
         ("1,10\n2,20\n", "line 1: '1,10' could be a label and a number"),
         ("1 120\n2 340\n", "line 1: '1 120' could be one number or several"),
         ("x\n170 165 180\n172 168 190\n175\n", "line 2: '170 165 180' could be one number or several"),
-        ("region,2024\nnorth,3\nsouth,2\n", "line 1: 'region 2024' could be a heading or data"),
+        ("region,2024\nnorth,1500\nsouth,2\n", "line 1: 'region 2024' could be a heading or data"),
         ("Table 1\n\nnorth 3\nsouth 2\n", "line 1: 'Table 1' could be a heading or data"),
         ('{"none": 25, "partial": 25, "total": 50}', "row 3: 'total' could be the sum of the others, or data"),
         ('a,"1,234"\nb,2\n', "line 1: '1,234' could be 1234 or 1.234"),

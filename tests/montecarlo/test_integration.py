@@ -314,3 +314,11 @@ def test_points_that_round_onto_a_bound_are_noted():
 @pytest.mark.parametrize("method", ["crude", "stratified", "sobol"])
 def test_a_divergent_integral_is_noted(method):
     assert "One value makes up" in integrate(lambda x: x**-2.0, (0, 1), method=method, size=10_000, rng=1).notes[0]
+
+
+def test_a_far_tail_where_f_overflows_is_no_gap():
+    def f(x):
+        return np.exp(x) * np.exp(-x * x / 2) / np.sqrt(2 * np.pi)
+
+    found = integrate(f, (-np.inf, np.inf), method="importance", proposal="laplace", size=10_000, rng=1)
+    assert abs(found.value - np.exp(0.5)) < 4 * found.standard_error  # false alarms: 6e-5

@@ -95,3 +95,4 @@ def test_bad_input(call, message):
 
 def test_a_statistic_may_require_its_axis():
     assert bootstrap([1, 2, 3, 4, 10], lambda x, axis: x.mean(axis), resamples=99, rng=1).value == 4
+    assert bootstrap([1, 2, 3, 4, 10], max, resamples=99, method="percentile", rng=1).value == 10

@@ -249,3 +249,5 @@ def test_impossible_values_fail_a_continuous_law():
     values = vr.sample("uniform", size=500, rng=1)
     assert "2 values fall where none can" in randomness.goodness_of_fit("uniform", [*values, -1, 7]).finding
     assert randomness.goodness_of_fit("uniform", [*values, 0, 1]).p_value > 0
+    shifted = vr.law("uniform", low=0.2, high=0.9)  # whose support ends at 0.2 + 0.7, just below 0.9
+    assert randomness.goodness_of_fit(shifted, [*(0.2 + 0.7 * values), 0.9]).p_value > 0

@@ -71,10 +71,10 @@ def _spaces_separate(rows: list[Row], name: str, rank: int | None) -> bool:
     spaced = [row for row in body if re.search(r"\d \d", row.cells[0])]
     if not spaced or any(re.search(r"\d 0", row.cells[0]) for row in spaced):
         return False
-    if rank == 2 or len(body) == 1:
+    if rank == 2 or len(rows) == 1:
         return True
-    *widths, last = (len(row.cells[0].split()) for row in body)
-    if min(widths) < max(*widths, last):  # of a table, only the last row may be short
+    widths = [len(row.cells[0].split()) for row in body]
+    if any(width < max(widths) for width in widths[:-1]):  # of a table, only the last row may be short
         return False
     line, (cell,) = spaced[0]
     raise ParameterError(

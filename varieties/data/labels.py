@@ -3,14 +3,13 @@
 import re
 from typing import Any
 
-INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
-DECIMAL = re.compile(r"0|-?(?=.{1,15}$)([1-9][0-9]*|(0|[1-9][0-9]*)\.(0|[0-9]*[1-9]))")
-"""With no zero that printing would drop, and few enough digits for a float to keep."""
-
 
 def typed_labels(labels: Any) -> Any:
-    """Return numbers if every label is one that loses nothing by that, and else the labels as they are."""
-    for form, kind in ((INTEGER, int), (DECIMAL, float)):
-        if isinstance(labels, list) and all(isinstance(each, str) and form.fullmatch(each) for each in labels):
-            return list(map(kind, labels))
+    """Return integers, or floats, if every label is one that prints as it was typed; and else the labels."""
+    if not (isinstance(labels, list) and all(isinstance(each, str) for each in labels)):
+        return labels
+    if all(re.fullmatch(r"0|-?[1-9][0-9]{0,17}", each) for each in labels):
+        return list(map(int, labels))
+    if all(re.fullmatch(r"-?[0-9]+\.[0-9]+", each) and repr(float(each)) == each for each in labels):
+        return list(map(float, labels))
     return labels

@@ -14,7 +14,7 @@ from varieties.data.numerals import MISSING, as_array, is_number, is_word, requi
 from varieties.errors import ParameterError
 
 TOTAL = re.compile(r"((grand )?totals?|sum|summe|gesamt|totale|totaal):?", re.IGNORECASE)
-YEAR = re.compile(r"20[1-4]\d")
+YEAR = re.compile(r"19[5-9]\d|20(?!00)[0-4]\d")
 WEIGHT = re.compile(r"(log.?)?weights?|w|p|prob(ability)?|freq(uency)?", re.IGNORECASE)
 
 
@@ -179,7 +179,7 @@ class Layout:
         if self.header or self.label_column != 0 or len(self.columns) > 1 or len(rest) < 2:
             return
         cell, *others = (row.cells[self.columns[0]] for row in self.body)
-        is_year = YEAR.fullmatch(cell) and not any(re.fullmatch(r"[1-4]\d{3}", each) for each in others)
+        is_year = YEAR.fullmatch(cell) and not any(map(YEAR.fullmatch, others))
         stands_apart = rest[0].line > first.line + 1 and rest[-1].line - rest[0].line == len(rest) - 1
         if is_year or stands_apart:
             raise self._error(

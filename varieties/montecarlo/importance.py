@@ -9,7 +9,7 @@ import numpy as np
 
 from varieties.errors import ParameterError
 from varieties.laws import Law
-from varieties.montecarlo.calls import require_finite
+from varieties.montecarlo.calls import evaluate, require_finite
 from varieties.montecarlo.estimators import Estimator, Series
 from varieties.montecarlo.integrands import OWNER, Box, Integrand
 from varieties.montecarlo.moments import Moments
@@ -60,14 +60,18 @@ class ImportanceEstimator(Estimator):
 
 def _require_no_gap(f: Integrand, laws: list[Law]) -> None:
     """Refuse a proposal with no density in a part of the box where f matters, as far as some probes can tell."""
-    unit = f.box.uniforms(0, PROBES)
-    points = np.transpose(f.box.place(unit)[0])
+    coordinates, jacobian = f.box.place(f.box.uniforms(0, PROBES))
+    points = np.transpose(coordinates)
     ends = np.cumsum([math.prod(each.value_shape) for each in laws])
     gaps = np.zeros(PROBES, bool)
     for each, own in zip(laws, np.split(points, ends[:-1], axis=1), strict=True):
         gaps |= each.logpdf(own.reshape(PROBES, *each.value_shape)) == -np.inf
-    # A density that merely underflows in a far tail, where f is all but 0, leaves no gap.
-    if gaps.any() and (sizes := abs(f(unit)))[gaps].sum() > 1e-6 * sizes.sum():
+    if not gaps.any():
+        return
+    # A density that merely underflows in a far tail, where f is all but 0 or overflows to NaN, leaves no gap.
+    with np.errstate(all="ignore"):
+        sizes = np.nan_to_num(abs(evaluate(OWNER, f.name, f.function, coordinates) * jacobian), posinf=0)
+    if sizes[gaps].sum() > 1e-6 * sizes.sum():
         raise ParameterError(
             f"{OWNER}: the proposal has no density at {', '.join(map(show, points[np.argmax(sizes * gaps)]))}, "
             "where f isn't 0, so it would miss part of the integral. Use a proposal that fills the bounds."

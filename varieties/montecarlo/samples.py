@@ -130,7 +130,10 @@ def bootstrap(
     if paired and len(set(map(len, samples))) > 1:
         raise ParameterError(f"bootstrap: paired samples need equal lengths, got {list(map(len, samples))}.")
     method = read_choice("bootstrap", "method", method, ("bca", "percentile", "basic"))
-    axis = {"axis": -1} if "axis" in inspect.signature(statistic).parameters else {}
+    try:
+        axis = {"axis": -1} if "axis" in inspect.signature(statistic).parameters else {}
+    except ValueError:  # as for the built-in max; SciPy would ask for its signature too
+        axis, statistic = {}, functools.partial(_call, statistic)
     value = read_returned("bootstrap", "the statistic", statistic(*(each.copy() for each in samples), **axis), ())
     require_finite("bootstrap", "the statistic", value)
     count, seed = read_count("bootstrap", "resamples", resamples, 2), own_stream("bootstrap", rng).key
@@ -141,6 +144,10 @@ def bootstrap(
         notes = ("The data have too many ties for the BCa interval, so this is the percentile one.",)
     size = len(samples[0]) if paired else sum(map(len, samples))
     return Estimate(float(value), float(resampled.result.standard_error), size, notes=notes, _ends=resampled)
+
+
+def _call(function: Callable[..., Any], *samples: Any) -> Any:
+    return function(*samples)
 
 
 class _Resampled:

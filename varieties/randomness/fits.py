@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from varieties import sampling
+from varieties.conformance.partition import ends_of
 from varieties.conformance.results import Result
 from varieties.errors import ParameterError
 from varieties.laws import Law
 from varieties.randomness.sequences import as_numbers, require_all, require_size
 from varieties.randomness.verdicts import ALPHA, as_counts, pooled_verdict, thick_cells
-from varieties.ranges import Interval
 
 NAME = "goodness-of-fit"
 
@@ -143,7 +143,9 @@ def goodness_of_fit(
     # The end cells are open, so they hide impossible values. An end that was fitted to counts is too rough to judge by.
     if values is not None and (support.low, support.high) == (law.support.low, law.support.high):
         x = as_numbers(NAME, values).astype(np.float64)
-        if impossible := np.count_nonzero(np.logical_not(Interval(support.low, support.high).holds(x))):
+        low, high = ends_of(law)
+        slack = 1e-6 * max((abs(end) for end in (low, high) if np.isfinite(end)), default=0)  # for float32's rounding
+        if impossible := np.count_nonzero((x < low - slack) | (x > high + slack)):
             observed, probabilities = np.array([x.size - impossible, impossible]), np.array([1.0, 0.0])
     result = pooled_verdict(NAME, observed, probabilities, alpha, len(names))
     return Fit(**vars(result), law=law)

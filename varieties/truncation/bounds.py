@@ -30,7 +30,7 @@ def read_bounds(distribution: Distribution, truncate: Any) -> dict[str, Any]:
     try:
         if isinstance(truncate, str | bytes | set | dict):
             raise TypeError
-        low, high = truncate
+        low, high = np.asarray(truncate) if hasattr(truncate, "__array__") else truncate  # a DataFrame yields names
     except (TypeError, ValueError):
         raise ParameterError(
             f"{name}: truncate must be (low, high), with None for no bound; got {show(truncate)}."

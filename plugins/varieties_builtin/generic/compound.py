@@ -28,7 +28,7 @@ SUMS: dict[str, Callable[..., dict[str, Any]]] = {
     "exponential": lambda n, scale, **_: {"distribution": "gamma", "shape": n, "scale": scale},
     "normal": lambda n, mean, sd, **_: {"distribution": "normal", "mean": n * mean, "sd": np.sqrt(n) * sd},
     "poisson": lambda n, mean, **_: {"distribution": "poisson", "mean": n * mean},
-    "binomial": lambda n, trials, p, **_: {"distribution": "binomial", "trials": n * trials, "p": p},
+    "binomial": lambda n, trials, p, **_: {"distribution": "binomial", "trials": n.astype(object) * trials, "p": p},
 }
 MOST_COUNTS = 10_000
 RINGS = (0, 30, 100, 300, 1000, 3000, MOST_COUNTS)
@@ -109,7 +109,10 @@ class CompoundFunctions:
         for near, far in itertools.pairwise(RINGS):
             steps = np.arange(near, far) + 1
             counts = np.append(self._counts[0] - steps[steps <= self._counts[0]], self._counts[-1] + steps)
-            rings.append(self._group(counts, np.exp(self._count.logpdf(counts))))
+            try:
+                rings.append(self._group(counts, np.exp(self._count.logpdf(counts))))
+            except vr.ParameterError:  # so long a sum is beyond its family's range
+                break
         return rings
 
     def _average(self, function: Function, x: Any, when_empty: Any) -> Any:

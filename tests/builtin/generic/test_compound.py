@@ -114,3 +114,8 @@ def test_a_missing_moment_times_zero_is_zero():
     heavy = vr.law("pareto", shape=0.5)
     assert vr.law("compound", terms=0, severity=heavy).mean() == 0
     assert vr.law("compound", terms=3, severity=heavy).variance() == np.inf
+
+
+def test_rare_counts_stop_at_the_range_of_the_sums():
+    law = vr.law("compound", count=vr.law("poisson", mean=3), severity=vr.law("binomial", trials=10**17, p=1e-17))
+    assert law.cdf(0) == pytest.approx(np.exp(3 * (np.exp(-1) - 1))) and 0 < law.sf(30) < 1e-6

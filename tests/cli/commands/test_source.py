@@ -118,6 +118,7 @@ def test_refusals(invoke, words, message):
 def test_a_source_keeps_its_own_options(invoke):
     assert invoke("source", "test", "mid-square", "--digits", 6, "--seed", 123456, "-n", 4096).exit_code == 1
     assert invoke("source", "emit", *SMALL, "--skip", "2^4", "-n", "2^1", "--format", "int").stdout == "8\n11\n"
+    assert len({invoke("source", "emit", "randu", "--skip", count).stdout for count in ("1.5e23", 15 * 10**22)}) == 1
 
 
 def test_a_source_may_have_its_own_seed_or_none(invoke):

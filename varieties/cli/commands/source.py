@@ -12,7 +12,6 @@ import typer
 
 from varieties.cli import options, tables
 from varieties.cli.source_options import ANY_OPTION, SourceWords, open_source, options_of, read_value
-from varieties.counts import whole_number
 from varieties.errors import ParameterError
 from varieties.registry import default_registry
 from varieties.sources import BLOCK, Source
@@ -72,18 +71,23 @@ def emit(
     """Print a source's output. Try: emit lcg --a 5 --c 3 --m 16 --seed 1 -n 4 --format int"""
     options.load_files(load)
     source, binary = open_source(words), form is Format.BINARY
-    count = whole_number("--size", read_value(size)) if size is not None else None if binary else 10
+    count = _read_count("--size", size) if size is not None else None if binary else 10
     if whole_words and not (binary and source.modulus == 2**64):
         raise ParameterError("--whole-words needs --format binary, and a source whose modulus is 2^64.")
     if binary and sys.stdout.isatty():
         raise ParameterError("Binary output would garble the terminal. Send it to a pipe or a file.")
-    source.skip(whole_number("--skip", read_value(skip)))
+    source.skip(_read_count("--skip", skip))
     for step in _steps(count):
         if binary:
             sys.stdout.buffer.write(_packed(source, step, whole_words))
         else:
             values = source.integers(step) if form is Format.INT else np.asarray(source.generate(step))
             sys.stdout.buffer.write("".join(f"{value!r}\n" for value in values.tolist()).encode())
+
+
+def _read_count(option: str, text: str) -> int:
+    """Read a count exactly, be it 2^29 or 1.5e23."""
+    return options.read_count(option, str(value) if type(value := read_value(text)) is int else text)
 
 
 def _steps(count: int | None) -> Iterator[int]:
