@@ -196,6 +196,7 @@ def test_a_long_file_is_read_exactly_and_its_late_faults_are_found(saved):
     with pytest.raises(vr.ParameterError, match="line 1503: 'nan'"):
         read_array(saved(text + "1,nan\n"))
     assert read_array(saved("1\n" * 1500 + "2.5\n"))[-2:].tolist() == [1, 2.5]
+    assert read_array(saved("1\n" * 1500 + f"{2**63 + 1}\n"))[-2:].tolist() == [1, 2**63 + 1]
 
 
 def test_npy_and_parquet(tmp_path):

@@ -96,12 +96,22 @@ def _delimited(lines: list[str], name: str, rank: int | None, labelled: bool) ->
             head = Layout(list(split(lines[:SAMPLE], separator, name)) or [Row(1, [""])], place, rank, labelled)
             start, delimiter = head.table(mark), None if separator in (" ", ONE_COLUMN) else separator
             body = lines[head.body[0].line - 1 :]
-            values = np.loadtxt(body, start.values.dtype, comments=None, delimiter=delimiter, ndmin=2)
+            values = _clean_rows(body, delimiter, start.values.dtype)
             if start.labels is None and values.shape[1] == len(head.columns) and np.isfinite(values).all():
                 return Table(values, None, start.names)
     if not (rows := list(split(lines, separator, name))):
         raise ParameterError(f"{name} has nothing but comments. It should hold numbers.")
     return Layout(rows, place, rank, labelled).table(mark)
+
+
+def _clean_rows(lines: list[str], delimiter: str | None, dtype: np.dtype[Any]) -> NDArray[Any]:
+    """Read plain numbers, as integers only if all are: NumPy 2.1 would cut 2.5 to 2, and wrap what is too large."""
+    floats = np.loadtxt(lines, comments=None, delimiter=delimiter, ndmin=2)
+    if dtype.kind == "f" or re.search("[.eE]", "".join(lines)):
+        return floats
+    if not np.iinfo(dtype).min <= float(floats.min()) <= float(floats.max()) <= np.iinfo(dtype).max:
+        raise ValueError
+    return np.loadtxt(lines, dtype, comments=None, delimiter=delimiter, ndmin=2)
 
 
 def _npy(data: bytes, name: str) -> NDArray[Any]:
