@@ -1,5 +1,9 @@
 """The F distribution. At a tiny df1 many values are rightly 0. Below a df2 of 0.12 one can be beyond float64."""
 
+from typing import Any
+
+import numpy as np
+
 import varieties as vr
 from varieties.math import Real, exp, log
 from varieties_builtin.shared import gamma_pairs
@@ -12,6 +16,14 @@ DEGREES = (
     vr.Parameter("df2", POSITIVE, "The denominator's degrees of freedom", aliases=["dfden"]),
 )
 
+
+def central_functions(stats: Any, df1: Any, df2: Any) -> Any:
+    frozen = stats.f(df1, df2)
+    cdf = frozen.cdf  # SciPy 1.15's reaches 1 too soon in a heavy tail
+    frozen.cdf = lambda x: np.where((above := frozen.sf(x)) < 0.5, 1 - above, cdf(x))[()]
+    return frozen
+
+
 f = vr.Distribution(
     "f",
     DEGREES,
@@ -20,7 +32,7 @@ f = vr.Distribution(
     density=r"f(x) = \frac{(m/n)^{m/2}\,x^{m/2 - 1}}{B(m/2, n/2)\,(1 + mx/n)^{(m + n)/2}},"
     r" \quad m = \mathrm{df1},\ n = \mathrm{df2}",
     support=NON_NEGATIVE,
-    functions=lambda stats, df1, df2: stats.f(df1, df2),
+    functions=central_functions,
     example={"df1": 5, "df2": 12},
     cases=[{"df1": 1, "df2": 30}, {"df1": 0.4, "df2": 0.8}, {"df1": 2000, "df2": 2}],
 )

@@ -6,7 +6,7 @@ import numpy as np
 
 import varieties as vr
 from varieties.math import Real, exp
-from varieties_builtin.continuous.f import DEGREES
+from varieties_builtin.continuous.f import DEGREES, central_functions
 from varieties_builtin.shared import gamma_pairs
 from varieties_builtin.shared import noncentrality as noncentral
 from varieties_builtin.shared.boosting import lowered
@@ -19,7 +19,8 @@ from varieties_builtin.shared.scipy_inversion import by_tails, scipy_inversion
 def functions(stats: Any, df1: Any, df2: Any, noncentrality: Any) -> Any:
     # SciPy 1.17 gives -cdf for the survival function at a noncentrality of 0, and a CDF of 1 just above it.
     is_central = noncentrality < 1e-10
-    return either(is_central, stats.f(df1, df2), stats.ncf(df1, df2, np.where(is_central, 1.0, noncentrality)))
+    other = stats.ncf(df1, df2, np.where(is_central, 1.0, noncentrality))
+    return either(is_central, central_functions(stats, df1, df2), other)
 
 
 noncentral_f = vr.Distribution(
