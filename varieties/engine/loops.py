@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from varieties.engine import compiled_draws, plain_draws
 from varieties.engine.compiled_draws import MOST_WORDS, OutOfWords
-from varieties.engine.operands import at_lanes
+from varieties.engine.operands import at_lanes, locked
 from varieties.engine.positions import Positions
 from varieties.engine.threads import checkpoint, chunks_left
 from varieties.engine.tiers import Meter, current_mode, inside_a_method, numba_price
@@ -189,8 +189,4 @@ class Loop:
 
 def _plain_array(operand: Any) -> Any:
     """Give arrays one type in Numba's eyes, so that a read-only or strided one needs no new compile."""
-    if not isinstance(operand, np.ndarray):
-        return operand
-    view = np.ascontiguousarray(operand).view()
-    view.flags.writeable = False
-    return view
+    return locked(np.ascontiguousarray(operand)) if isinstance(operand, np.ndarray) else operand

@@ -34,3 +34,11 @@ def as_numpy(operands: Sequence[Any]) -> list[Any]:
 def at_lanes(operands: Sequence[Any], reads: Sequence[str], lanes: Any) -> list[Any]:
     """Narrow the operands that have a value for each lane."""
     return [each[lanes] if read == "column" else each for each, read in zip(operands, reads, strict=True)]
+
+
+def locked(operand: Any) -> Any:
+    """Return a read-only view of an array, which may be the caller's, and anything else as it is."""
+    if isinstance(operand, np.ndarray):
+        operand = operand.view()
+        operand.flags.writeable = False
+    return operand

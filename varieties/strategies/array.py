@@ -8,6 +8,7 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
+from varieties.engine.operands import locked
 from varieties.engine.positions import Positions
 from varieties.engine.values import store
 from varieties.errors import PluginError
@@ -43,7 +44,7 @@ class ArrayMethod(Method):
         constants = arguments.memo.get(self)
         if constants is None:
             require_no_default(self.setup or self.function, arguments.values, self.label)
-            constants = list(map(_locked, pick(arguments.values, self.names, self.label)))
+            constants = list(map(locked, pick(arguments.values, self.names, self.label)))
             if self.setup:
                 with np.errstate(all="ignore"):
                     result = self.setup(*constants)
@@ -74,14 +75,6 @@ class ArrayMethod(Method):
         if values.shape != shape:
             raise PluginError(f"{self.label} must return an array of shape {shape}, got {values.shape}.")
         return values, (len(rng), rng.uniforms_used)
-
-
-def _locked(value: Any) -> Any:
-    """Give a read-only view of an array, which may be the caller's."""
-    if isinstance(value, np.ndarray):
-        value = value.view()
-        value.flags.writeable = False
-    return value
 
 
 def array_method(
