@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from varieties.counts import MOST_EXACT
 from varieties.data.arrow import pyarrow_with_parquet
 from varieties.data.decoding import FilePath, decode, name_of, read_bytes
 from varieties.data.delimited import ONE_COLUMN, SAMPLE, Row, find_separator, split
@@ -109,6 +110,8 @@ def _clean_rows(lines: list[str], delimiter: str | None, dtype: np.dtype[Any]) -
     floats = np.loadtxt(lines, comments=None, delimiter=delimiter, ndmin=2)
     if dtype.kind == "f" or re.search("[.eE]", "".join(lines)):
         return floats
+    if abs(floats).max() < MOST_EXACT and dtype.kind == "i":
+        return floats.astype(dtype)
     if not np.iinfo(dtype).min <= float(floats.min()) <= float(floats.max()) <= np.iinfo(dtype).max:
         raise ValueError
     return np.loadtxt(lines, dtype, comments=None, delimiter=delimiter, ndmin=2)
