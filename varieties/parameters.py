@@ -100,11 +100,10 @@ class Parameter:
     def _read_labels(self, owner: str, value: Any) -> Any:
         if isinstance(value, str | Mapping | Set) or not hasattr(value, "__len__") or getattr(value, "ndim", 1) != 1:
             raise ParameterError(f"{owner}: {self.name} must be a list of labels, got {value!r}.")
-        value = value if hasattr(value, "__array__") else list(value)
-        if hasattr(value, "__array__") or all(isinstance(each, str) for each in value):
+        if hasattr(value, "__array__"):
             return np.asarray(value)
-        if all(isinstance(each, int | float | np.number | np.bool_) for each in value):
-            return np.asarray(value)
+        if any(all(isinstance(each, kind) for each in value) for kind in (str, int | float | np.number | np.bool_)):
+            return np.asarray(list(value))
         return np.fromiter(value, object, len(value))  # NumPy would make strings of [1, "a"]
 
     def _read_numbers(self, owner: str, value: Any) -> Any:

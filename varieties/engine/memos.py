@@ -37,7 +37,7 @@ def _memoized_in(results: Sequence[Symbol]) -> list[Symbol]:
 def read_from(table: Table, results: Sequence[Symbol]) -> Sequence[Symbol]:
     """Turn the memoized function in a new trace into a look-up in its table."""
     (symbol,) = _memoized_in(results)
-    entry = table[symbol.data.k - (symbol.data.low - 1)]
+    entry = table.held(symbol.data.k - (symbol.data.low - 1))
     symbol.operation, symbol.operands, symbol.data = entry.operation, entry.operands, None
     return results
 
