@@ -22,6 +22,7 @@ def processor():
 def main():
     import catalogue
     import files
+    import generator_rows
     import inversion
     import programs
     import queues
@@ -34,6 +35,7 @@ def main():
 
     sections = {
         "rows": lambda: rows.run(given.only),
+        "generator": lambda: generator_rows.run(given.only),
         "small": small_calls.run,
         "vectors": programs.vectors,
         "gibbs": programs.gibbs,
