@@ -92,7 +92,22 @@ nav:
   - limits.md
   - Distributions: []  # filled from the registry
   - Reference:
-      - api.md
+      - API reference:
+          - api/index.md
+          - api/sampling.md
+          - api/laws.md
+          - api/fitting.md
+          - api/streams.md
+          - api/generator.md
+          - api/montecarlo.md
+          - api/processes.md
+          - api/data.md
+          - api/plots.md
+          - api/checking.md
+          - api/randomness.md
+          - api/plugins.md
+          - api/math.md
+          - api/errors.md
       - command.md
       - stream-definition.md
       - architecture.md

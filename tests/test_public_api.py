@@ -11,6 +11,7 @@ from varieties.cli.app import app
 from varieties.registry import Registry, hooks
 
 LISTED = Path(__file__).with_name("public_api.txt")
+REFERENCE = "\n".join(page.read_text() for page in sorted(Path(__file__).parents[1].glob("docs/api/*.md")))
 MODULES = "conformance dask data formulas linalg math montecarlo plots processes randomness testing".split()
 CONSTRUCTED = (
     "Check Congruential Distribution Generator Interval Model Parameter Registry Result Rule SourceType Stream"
@@ -26,9 +27,8 @@ def signature(function):
 
 def chosen_members():
     """Return the members of each class that the API reference shows only in part."""
-    page = (Path(__file__).parents[1] / "docs" / "api.md").read_text()
-    found = re.findall(r"::: [\w.]+\.([A-Z]\w+)\n(?:    .*\n)*?      members: (?:false|\[(.*)\])", page)
-    return {name: re.findall(r"\w+", listed) for name, listed in found if name != "Generator"}
+    found = re.findall(r"::: [\w.]+\.([A-Z]\w+)\n(?:    .*\n)*?      members: (?:false|\[(.*)\])", REFERENCE)
+    return {name: re.findall(r"\w+", listed) for name, listed in found}
 
 
 def members(kind):
