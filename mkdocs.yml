@@ -12,11 +12,12 @@ theme:
     - media: "(prefers-color-scheme: dark)"
       scheme: slate
 
-extra_css: [tables.css]
+extra_css: [manual.css]
 hooks: [docs/generators/pages.py]
 exclude_docs: |
   generators/
   examples/
+  pictures/*.py
 
 plugins:
   - search

@@ -1,9 +1,11 @@
-"""MkDocs hooks: the generated pages, and formulas as MathML."""
+"""MkDocs hooks: the generated pages, the pictures, and formulas as MathML."""
 
 from __future__ import annotations
 
 import html
 import re
+import runpy
+from pathlib import Path
 from typing import Any
 
 import commands
@@ -12,6 +14,7 @@ import latex2mathml.converter
 from mkdocs.structure.files import File
 
 import varieties as vr
+from varieties.plots.figures import rendered
 
 
 def on_config(config: Any) -> Any:
@@ -25,6 +28,9 @@ def on_files(files: Any, config: Any) -> Any:
     for generator in (commands, distributions):
         for path, content in generator.pages().items():
             files.append(File.generated(config, path, content=content))
+    for script in sorted(Path(config.docs_dir).glob("pictures/*.py")):
+        picture = rendered(runpy.run_path(str(script))["figure"], "svg")
+        files.append(File.generated(config, f"pictures/{script.stem}.svg", content=picture))
     return files
 
 
