@@ -14,7 +14,8 @@ LISTED = Path(__file__).with_name("public_api.txt")
 REFERENCE = "\n".join(page.read_text() for page in sorted(Path(__file__).parents[1].glob("docs/api/*.md")))
 MODULES = "conformance dask data formulas linalg math montecarlo plots processes randomness testing".split()
 CONSTRUCTED = (
-    "Check Congruential Distribution Generator Interval Model Parameter Registry Result Rule SourceType Stream"
+    "Check Congruential Distribution Formula Generator Interval Library Model Parameter Registry Result Rule "
+    "SourceType Stream StreamSource"
 )
 
 
@@ -45,7 +46,7 @@ def python_names():
     for module in map(importlib.import_module, ["varieties", *(f"varieties.{name}" for name in MODULES)]):
         for name in module.__all__:
             item = getattr(module, name)
-            is_called = inspect.isfunction(item) or name in [*CONSTRUCTED.split(), "StreamSource"]
+            is_called = inspect.isfunction(item) or name in CONSTRUCTED.split()
             yield f"{module.__name__}.{name}{signature(item) if is_called else ''}"
             if inspect.isclass(item):
                 yield from (f"{name}.{member}" for member in members(item))

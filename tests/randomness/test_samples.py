@@ -14,11 +14,11 @@ RUNS = [824, 1074, 440, 113, 42, 7]
 
 
 def test_runs_up_from_counts():
-    result = randomness.runs_up(counts=RUNS, n=5000)
+    result = randomness.runs_up(counts=RUNS, size=5000)
     assert result.statistic == pytest.approx(18.097, abs=5e-4)
     assert result.p_value == pytest.approx(stats.chi2.sf(18.097, 6), rel=1e-3)
     counted = randomness.runs_up(vr.source("minstd").uniforms(10_000))
-    assert randomness.runs_up(counts=counted.histogram.observed, n=10_000).statistic == counted.statistic
+    assert randomness.runs_up(counts=counted.histogram.observed, size=10_000).statistic == counted.statistic
 
 
 @pytest.mark.parametrize(
@@ -26,10 +26,10 @@ def test_runs_up_from_counts():
     [
         ({}, "give either"),
         ({"counts": RUNS}, "give either"),
-        ({"values": [0.5], "counts": RUNS, "n": 5000}, "give either"),
-        ({"counts": RUNS[:5], "n": 5000}, "6 counts"),
-        ({"counts": RUNS, "n": 2500}, "at least 4996 values, but n is 2500"),
-        ({"counts": [-1, *RUNS[1:]], "n": 5000}, "whole counts"),
+        ({"values": [0.5], "counts": RUNS, "size": 5000}, "give either"),
+        ({"counts": RUNS[:5], "size": 5000}, "6 counts"),
+        ({"counts": RUNS, "size": 2500}, "at least 4996 values, but size is 2500"),
+        ({"counts": [-1, *RUNS[1:]], "size": 5000}, "whole counts"),
     ],
 )
 def test_runs_up_refuses(given, message):

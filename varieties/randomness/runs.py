@@ -43,24 +43,24 @@ def _counted_runs(name: str, values: ArrayLike) -> tuple[NDArray[np.int64], int]
     return np.bincount(np.minimum(lengths, 6), minlength=7)[1:], u.size
 
 
-def _given_runs(name: str, counts: ArrayLike, n: int | None) -> tuple[NDArray[np.int64], int]:
-    runs, n = as_counts(name, counts), read_count(name, "n", n)
+def _given_runs(name: str, counts: ArrayLike, size: int) -> tuple[NDArray[np.int64], int]:
+    runs, n = as_counts(name, counts), read_count(name, "size", size)
     if runs.size != 6:
         raise ParameterError(f"{name}: needs 6 counts, for the lengths 1 to 5 and then 6 or more; got {runs.size}.")
     if (least := int(runs @ np.arange(1, 7))) > n:
-        raise ParameterError(f"{name}: these runs hold at least {least} values, but n is {n}. Check the counts and n.")
+        raise ParameterError(f"{name}: these runs hold at least {least} values, but size is {n}. Check the counts.")
     return runs, n
 
 
 def runs_up(
-    values: ArrayLike | None = None, *, counts: ArrayLike | None = None, n: int | None = None, alpha: float = ALPHA
+    values: ArrayLike | None = None, *, counts: ArrayLike | None = None, size: int | None = None, alpha: float = ALPHA
 ) -> Result:
     """Test the lengths of the rising runs of uniforms (Levene and Wolfowitz 1944).
 
     Args:
         values: At least 4000 uniforms.
         counts: In place of the values, how many runs had the lengths 1, 2, 3, 4, 5, and 6 or more.
-        n: With `counts`, the number of values that they were counted in.
+        size: With `counts`, the number of values that they were counted in.
         alpha: The level of the two-tailed verdict.
 
     Returns:
@@ -73,16 +73,16 @@ def runs_up(
         >>> from varieties import randomness
         >>> randomness.runs_up(vr.source("minstd").uniforms(10_000)).histogram.observed.tolist()
         [1683, 2040, 910, 281, 61, 13]
-        >>> round(randomness.runs_up(counts=[824, 1074, 440, 113, 42, 7], n=5000).statistic, 2)
+        >>> round(randomness.runs_up(counts=[824, 1074, 440, 113, 42, 7], size=5000).statistic, 2)
         18.1
     """
     name = "runs-up"
-    if values is not None and counts is None and n is None:
+    if values is not None and counts is None and size is None:
         runs, n = _counted_runs(name, values)
-    elif values is None and counts is not None and n is not None:
-        runs, n = _given_runs(name, counts, n)
+    elif values is None and counts is not None and size is not None:
+        runs, n = _given_runs(name, counts, size)
     else:
-        raise ParameterError(f"{name}: give either the values, or both their counts of runs and their number n.")
+        raise ParameterError(f"{name}: give either the values, or both their counts of runs and their number, size.")
     require_size(name, n, 4000)
     histogram = Histogram("run length", np.array([0, 1, 2, 3, 4, 5, np.inf]), runs, expected_runs(n))
     return chi_square_verdict(name, runs_statistic(runs, n), 6, alpha, histogram)
