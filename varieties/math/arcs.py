@@ -29,7 +29,16 @@ def turned(quarters: Real, head: Real, tail: Real) -> Real:
 
 @elementary
 def atan(x: Real) -> Real:
-    """Return the arctangent, from -pi / 2 to pi / 2."""
+    """Return the angle whose tangent is x.
+
+    Returns:
+        An angle from -pi / 2 to pi / 2 for each x.
+
+    Examples:
+        >>> from varieties import math
+        >>> 4 * math.atan(1)
+        3.141592653589793
+    """
     size = abs(x)
     small, large = size <= 0.5, size >= 2.0
     t = where(small, size, where(large, -1.0, size - 1.0)) / where(small, 1.0, where(large, size, size + 1.0))
@@ -48,13 +57,31 @@ def reduced_arcsine(x: Real) -> tuple[Real, Real, Real]:
 
 @elementary
 def asin(x: Real) -> Real:
-    """Return the arcsine, from -pi / 2 to pi / 2; NaN beyond -1 and 1."""
+    """Return the angle whose sine is x.
+
+    Returns:
+        An angle from -pi / 2 to pi / 2 for each x. It is NaN where x is below -1 or above 1.
+
+    Examples:
+        >>> from varieties import math
+        >>> 2 * math.asin(1)
+        3.141592653589793
+    """
     quarters, head, tail = reduced_arcsine(x)
     return where(x == 0.0, x, turned(quarters, head, tail))
 
 
 @elementary
 def acos(x: Real) -> Real:
-    """Return the arccosine, from 0 to pi; NaN beyond -1 and 1."""
+    """Return the angle whose cosine is x.
+
+    Returns:
+        An angle from 0 to pi for each x. It is NaN where x is below -1 or above 1.
+
+    Examples:
+        >>> from varieties import math
+        >>> math.acos(-1)
+        3.141592653589793
+    """
     quarters, head, tail = reduced_arcsine(x)
     return turned(1.0 - quarters, -head, -tail)

@@ -70,7 +70,16 @@ def normalize(x: Real, _: Real) -> tuple[tuple[Real, Real], bool]:
 
 @elementary
 def log(x: Real) -> Real:
-    """Return the natural logarithm."""
+    """Return the natural logarithm of x.
+
+    Returns:
+        A float for each x. It is -inf at 0, and NaN below 0.
+
+    Examples:
+        >>> from varieties import math
+        >>> math.log(10)
+        2.302585092994046
+    """
     x, shift = iterate(normalize, ((x >= 2.0**-1022) & (x < inf)) ^ True, (x, -0.0))  # adding -0.0 is free
     e, f = split_exponent(x)
     return log_of_parts(e + shift, f)
@@ -78,7 +87,16 @@ def log(x: Real) -> Real:
 
 @elementary
 def log1p(x: Real) -> Real:
-    """Return log(1 + x), accurate near 0."""
+    """Return log(1 + x), which stays accurate where x is so small that 1 + x would round to 1.
+
+    Returns:
+        A float for each x. It is -inf at -1, and NaN below -1.
+
+    Examples:
+        >>> from varieties import math
+        >>> math.log1p(1e-20), math.log(1 + 1e-20)
+        (1e-20, 0.0)
+    """
     whole = 1.0 + x
     ordinary = (whole > 0.0) & (whole < inf)
     lost = (x - (whole - 1.0)) / where(ordinary, whole, 1.0)
@@ -103,14 +121,32 @@ def scale_by_power_of_two(x: Real, n: Real) -> Real:
 
 @elementary
 def exp(x: Real) -> Real:
-    """Return e**x."""
+    """Return e raised to the power x.
+
+    Returns:
+        A float for each x. It is inf where the result overflows, and 0 where it underflows.
+
+    Examples:
+        >>> from varieties import math
+        >>> math.exp([0, 1, 1000])
+        array([1.        , 2.71828183,        inf])
+    """
     n, head, tail = reduce_exponent(minimum(maximum(x, -746.0), 710.0))
     return scale_by_power_of_two(1.0 + (head + tail), n)
 
 
 @elementary
 def expm1(x: Real) -> Real:
-    """Return e**x - 1, accurate near 0."""
+    """Return exp(x) - 1, which stays accurate where x is so small that exp(x) would round to 1.
+
+    Returns:
+        A float for each x.
+
+    Examples:
+        >>> from varieties import math
+        >>> math.expm1(1e-20), math.exp(1e-20) - 1
+        (1e-20, 0.0)
+    """
     n, head, tail = reduce_exponent(minimum(maximum(x, -40.0), 710.0))
     scaled = ((1.0 - power_of_two(-minimum(n, 64.0))) + head) + tail
     return where(x == 0.0, x, scale_by_power_of_two(scaled, n))

@@ -40,7 +40,19 @@ def long_log(x: Real) -> tuple[Real, Real]:
 
 @elementary
 def power(x: Real, y: Real) -> Real:
-    """Return x**y, with the special cases of C's `pow`. Where 13 digits do, `exp(y * log(x))` is faster."""
+    """Return x raised to the power y.
+
+    Use it in place of `**`, whose last bit may differ between machines. If 13 correct digits are enough, `exp(y *
+    log(x))` is faster.
+
+    Returns:
+        A float for each pair of x and y. Zeros, infinities and a negative x are treated as by C's `pow`.
+
+    Examples:
+        >>> from varieties import math
+        >>> math.power([4, 9], 1.5)
+        array([ 8., 27.])
+    """
     size = abs(x)
     ordinary = (size > 0.0) & (size < inf)
     logarithm, low = long_log(where(ordinary, size, 1.0))

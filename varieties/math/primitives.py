@@ -92,7 +92,19 @@ def _is_true(condition: Any) -> bool:
 
 
 def where(condition: Real, a: Real, b: Real) -> Real:
-    """Return `a` where the condition holds and `b` elsewhere. Both are always computed."""
+    """Choose between two values by a condition. This is the `if` of vector methods.
+
+    Both values are always computed, so the one that isn't chosen may be NaN or infinite without harm.
+
+    Returns:
+        `a` where the condition holds, and `b` elsewhere.
+
+    Examples:
+        >>> from varieties import math
+        >>> u = np.array([0.2, 0.7])
+        >>> math.where(u < 0.5, u, -u)
+        array([ 0.2, -0.7])
+    """
     if isinstance(condition, bool | np.bool_):
         return a if condition else b
     if isinstance(condition, int | np.integer):
@@ -101,7 +113,16 @@ def where(condition: Real, a: Real, b: Real) -> Real:
 
 
 def sqrt(x: Real) -> Real:
-    """Return the square root, correctly rounded; NaN below 0."""
+    """Return the square root of x, correctly rounded.
+
+    Returns:
+        A float for each x. It is NaN below 0.
+
+    Examples:
+        >>> from varieties import math
+        >>> math.sqrt([4, -1])
+        array([ 2., nan])
+    """
     if isinstance(x, float | int):
         return math.sqrt(x) if x >= 0 else math.nan
     with np.errstate(invalid="ignore"):
@@ -109,14 +130,32 @@ def sqrt(x: Real) -> Real:
 
 
 def floor(x: Real) -> Real:
-    """Return the largest whole number that is not above x, as a float."""
+    """Round x down to a whole number.
+
+    Returns:
+        A float for each x. Use `integer` to turn it into an int64.
+
+    Examples:
+        >>> from varieties import math
+        >>> math.floor([2.7, -2.7])
+        array([ 2., -3.])
+    """
     if isinstance(x, float | int):
         return float(math.floor(x)) if x and math.isfinite(x) else float(x)
     return np.floor(real(x))
 
 
 def integer(x: Real) -> Real:
-    """Cut towards 0 and return an int64. Values beyond its range are held to it, and NaN gives 0."""
+    """Convert x to an integer by dropping its fractional part.
+
+    Returns:
+        An int64 for each x. A value that is too large in size gives one at that end of int64's range, and NaN gives 0.
+
+    Examples:
+        >>> from varieties import math
+        >>> math.integer(np.array([2.7, -2.7, np.nan]))
+        array([ 2, -2,  0])
+    """
     if isinstance(x, Traced):
         return cast(Any, x).astype(np.int64)
     if np.asarray(x).dtype.kind == "f":
@@ -137,10 +176,21 @@ def from_bits(bits: Real) -> Real:
 
 
 def lookup(table: Any, index: Real) -> Real:
-    """Return `table[index]` for a one-dimensional array, with the index held within the table.
+    """Return `table[index]`, with an index that is out of range moved to the nearest end of the table.
 
-    Rejected attempts often carry wild indices, and this makes them harmless. A float index is cut
-    towards 0.
+    An attempt that will be rejected often has a wild index, and this makes it harmless.
+
+    Args:
+        table: A one-dimensional array, usually one that the method's set-up made.
+        index: A number or an array. A float's fractional part is dropped.
+
+    Returns:
+        An entry of the table for each index.
+
+    Examples:
+        >>> from varieties import math
+        >>> math.lookup(np.array([10, 20, 30]), np.array([-5, 1.9, 99]))
+        array([10, 20, 30])
     """
     if isinstance(index, Traced):
         return index.look_up_in(table)
@@ -153,18 +203,50 @@ def lookup(table: Any, index: Real) -> Real:
 
 
 def squeeze(quick: Real, full: Real) -> Real:
-    """Return `quick | full`, for a cheap test that accepts most attempts and a costly one for the rest.
+    """Combine a cheap test that accepts most attempts with the costly test that decides the rest.
 
-    Compiled code then makes the costly test only where the cheap one fails.
+    Compiled code makes the costly test only where the cheap one fails.
+
+    Args:
+        quick: A condition that is cheap to compute. It must hold only where the attempt should be accepted.
+        full: The exact condition for accepting.
+
+    Returns:
+        `quick | full`.
+
+    Examples:
+        Since 1 - x is never above exp(-x), it can stand in for the exponential.
+
+        >>> from varieties import math
+        >>> u, x = np.array([0.3, 0.55, 0.9]), 0.5
+        >>> math.squeeze(u <= 1 - x, u <= math.exp(-x))
+        array([ True,  True, False])
     """
     return quick.squeezed(full) if isinstance(quick, Traced) else quick | full
 
 
 def memoized(function: Callable[..., Real], k: Real, low: Real, high: Real, *parameters: Any) -> Real:
-    """Return `function(k, *parameters)` where `low <= k <= high`, and 0 elsewhere. k is first rounded down.
+    """Compute a function of a whole number in a way that lets a large draw keep its results in a table.
 
-    It is meant for the probabilities in a discrete rejection method. A large draw with scalar parameters
-    computes each of them once, in a table, and gets the same bits.
+    It is meant for the probabilities in a discrete rejection method. A large draw with scalar parameters computes each
+    of them only once, and gets the same bits.
+
+    Args:
+        function: A portable function of `k` and the parameters.
+        k: A number or an array. It is first rounded down.
+        low: The least k for which the function is wanted.
+        high: The greatest k for which it is wanted.
+        *parameters: The function's further arguments.
+
+    Returns:
+        `function(k, *parameters)` where `low <= k <= high`, and 0 elsewhere.
+
+    Examples:
+        >>> from varieties import math
+        >>> def halved(k, first):
+        ...     return first * math.power(0.5, k)
+        >>> math.memoized(halved, np.array([0, 2.5, 11]), 0, 10, 8)
+        array([8., 2., 0.])
     """
     k = floor(k) + 0.0
     if all(isinstance(each, float | int) for each in (k, low, high)) and not low <= k <= high:
@@ -174,16 +256,32 @@ def memoized(function: Callable[..., Real], k: Real, low: Real, high: Real, *par
 
 
 def iterate(step: Callable[..., Any], going: Real, state: tuple[Real, ...], *fixed: Any) -> Any:
-    """Run `while going: state, going = step(*state, *fixed)` for each value, and return the state.
+    """Repeat a step for each value until that value's condition fails. This is the `while` of vector methods.
 
-    This is the `while` of vector methods, for searches and for work that few values need. Each
-    part of the state keeps its type, so start a float at `0.0`. It stops with an error after
-    65,536 steps.
+    It runs `while going: state, going = step(*state, *fixed)`. Use it for searches, and for work that only a few values
+    need.
+
+    Args:
+        step: A function of the state's parts and the fixed arguments. It returns the new state, and whether to go on.
+        going: Whether to take the first step.
+        state: A tuple of the starting values. Each keeps its type, so start a float at `0.0` and not at `0`.
+        *fixed: Further arguments of `step` that don't change.
+
+    Returns:
+        The last state.
+
+    Raises:
+        SamplingError: If it hasn't ended after 65,536 steps.
 
     Examples:
-        >>> from varieties.math import iterate
+        Count the halvings that bring each number down to 1 or less.
+
+        >>> from varieties import math
+        >>> def halve(x, count):
+        ...     return (x / 2, count + 1), x / 2 > 1
         >>> x = np.array([0.5, 3.0, 100.0])
-        >>> iterate(lambda x, n: ((x / 2, n + 1), x / 2 > 1), x > 1, (x, 0))[1]
+        >>> _, counts = math.iterate(halve, x > 1, (x, 0))
+        >>> counts
         array([0, 2, 7])
     """
     for operand in (going, *state, *fixed):
@@ -200,19 +298,50 @@ def iterate(step: Callable[..., Any], going: Real, state: tuple[Real, ...], *fix
 
 @inner
 def minimum(a: Real, b: Real) -> Real:
-    """Return the smaller of two numbers; `a` if either is NaN."""
+    """Return the smaller of two numbers.
+
+    Returns:
+        `b` where it is below `a`, and `a` elsewhere. So it is `a` if either is NaN.
+
+    Examples:
+        >>> from varieties import math
+        >>> math.minimum(np.array([1, 5]), 3)
+        array([1, 3])
+    """
     return where(b < a, b, a)
 
 
 @inner
 def maximum(a: Real, b: Real) -> Real:
-    """Return the larger of two numbers; `a` if either is NaN."""
+    """Return the larger of two numbers.
+
+    Returns:
+        `b` where it is above `a`, and `a` elsewhere. So it is `a` if either is NaN.
+
+    Examples:
+        >>> from varieties import math
+        >>> math.maximum(np.array([1, 5]), 3)
+        array([3, 5])
+    """
     return where(b > a, b, a)
 
 
 @inner
 def polynomial(x: Real, coefficients: tuple[float, ...]) -> Real:
-    """Return `c[0] + c[1] x + c[2] x**2 + ...` for a tuple of floats."""
+    """Evaluate a polynomial at x.
+
+    Args:
+        x: A number or an array.
+        coefficients: A tuple of floats `c`, with the constant term first.
+
+    Returns:
+        `c[0] + c[1] x + c[2] x**2 + ...` for each x.
+
+    Examples:
+        >>> from varieties import math
+        >>> math.polynomial(10.0, (1.0, 2.0, 3.0))
+        321.0
+    """
     # Even and odd powers are summed apart, which halves the chain of dependent operations.
     square, last = x * x, len(coefficients) - 1
     leading, trailing = coefficients[last], coefficients[last - 1]

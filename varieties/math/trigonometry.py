@@ -135,42 +135,96 @@ def reduce_half_turns(x: Real) -> tuple[Real, Real, Real]:
 
 @elementary
 def sin(x: Real) -> Real:
-    """Return the sine of an angle in radians, of any size."""
+    """Return the sine of an angle in radians, which may be of any size.
+
+    Returns:
+        A float from -1 to 1 for each x.
+
+    Examples:
+        >>> from varieties import math
+        >>> math.sin(1)
+        0.8414709848078965
+    """
     quadrant, r, low = reduce_radians(x)
     return where(x == 0.0, x, sine_from_quadrant(quadrant, r, low))
 
 
 @elementary
 def cos(x: Real) -> Real:
-    """Return the cosine of an angle in radians, of any size."""
+    """Return the cosine of an angle in radians, which may be of any size.
+
+    Returns:
+        A float from -1 to 1 for each x.
+
+    Examples:
+        >>> from varieties import math
+        >>> math.cos(1)
+        0.5403023058681398
+    """
     quadrant, r, low = reduce_radians(x)
     return sine_from_quadrant(quadrant + 1.0, r, low)
 
 
 @elementary
 def sinpi(x: Real) -> Real:
-    """Return sin(pi x), which is faster than `sin` and exact at multiples of 1/2."""
+    """Return sin(pi x). It is faster than `sin`, and exact at multiples of 1/2.
+
+    Returns:
+        A float from -1 to 1 for each x.
+
+    Examples:
+        >>> from varieties import math
+        >>> math.sinpi([0.5, 1.5])
+        array([ 1., -1.])
+    """
     quadrant, r, low = reduce_half_turns(x)
     return where(abs(x) < 2.0**-900, x * (2.0 * HALF_PI), sine_from_quadrant(quadrant, r, low))
 
 
 @elementary
 def cospi(x: Real) -> Real:
-    """Return cos(pi x), which is faster than `cos` and exact at multiples of 1/2."""
+    """Return cos(pi x). It is faster than `cos`, and exact at multiples of 1/2.
+
+    Returns:
+        A float from -1 to 1 for each x.
+
+    Examples:
+        >>> from varieties import math
+        >>> math.cospi([0, 1])
+        array([ 1., -1.])
+    """
     quadrant, r, low = reduce_half_turns(x)
     return sine_from_quadrant(quadrant + 1.0, r, low)
 
 
 @elementary
 def tan(x: Real) -> Real:
-    """Return the tangent of an angle in radians, of any size."""
+    """Return the tangent of an angle in radians, which may be of any size.
+
+    Returns:
+        A float for each x.
+
+    Examples:
+        >>> from varieties import math
+        >>> math.tan(1)
+        1.5574077246549023
+    """
     quadrant, r, low = reduce_radians(x)
     return where(x == 0.0, x, tangent_from_quadrant(quadrant, r, low))
 
 
 @elementary
 def tanpi(x: Real) -> Real:
-    """Return tan(pi x), which is exact at multiples of 1/4. At a pole it is infinite, with the sign of `sinpi(x)`."""
+    """Return tan(pi x). It is exact at multiples of 1/4.
+
+    Returns:
+        A float for each x. At a pole it is infinite, with the sign of `sinpi(x)`.
+
+    Examples:
+        >>> from varieties import math
+        >>> math.tanpi([0.25, 0.5])
+        array([ 1., inf])
+    """
     quadrant, r, low = reduce_half_turns(x)
     value = tangent_from_quadrant(quadrant, r, low)
     value = where(abs(r) == 0.5 * HALF_PI, nearest(value), value)

@@ -157,13 +157,26 @@ class HybridMethod(Method):
 
 
 def hybrid_method(distribution: str, name: str, branches: Sequence[Method], **declared: Unpack[Declarations]) -> Method:
-    """Make a method of others. At each position it uses the first whose range has the parameters.
+    """Combine several methods into one, which uses for each value the first of them that covers its parameters.
 
     Args:
         distribution: The name of the distribution.
         name: The name of the method.
-        branches: Methods of any kind, each with a name of its own. They needn't be registered.
-            `method.within(mean=vr.Interval(0, 10))` narrows one.
-        **declared: See `Declarations`. The error, acceptance rate and portability are the branches'.
+        branches: Methods of any kind, each with a name of its own. They needn't be registered. To narrow the range of
+            one, use [`within`][varieties.Method.within].
+        **declared: The method's citation and so on. See [`Declarations`][varieties.strategies.method.Declarations]. Its
+            error, acceptance rate and portability come from the branches.
+
+    Returns:
+        A [`Method`][varieties.Method].
+
+    Examples:
+        >>> registry = vr.Registry()
+        >>> cheng = registry.method("gamma", "cheng")
+        >>> fishman = registry.method("gamma", "fishman")
+        >>> near_one = fishman.within(shape=vr.Interval(1, 2))
+        >>> mixed = vr.hybrid_method("gamma", "mixed", [near_one, cheng])
+        >>> vr.sample("gamma", shape=[1.5, 50], method=mixed, rng=42)
+        array([ 1.51324769, 48.03333939])
     """
     return HybridMethod(distribution, name, branches, **declared)

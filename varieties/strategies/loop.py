@@ -21,19 +21,19 @@ from varieties.strategies.setups import Setup
 
 
 class Draws(Protocol):
-    """The `rng` of a loop method: the randomness of one position."""
+    """The `rng` that a loop method is given. Each call returns the next random number for the value being drawn."""
 
     def uniform(self) -> float:
-        """Return a uniform, strictly between 0 and 1."""
+        """Return a uniform number strictly between 0 and 1."""
 
     def exponential(self) -> float:
-        """Return a standard exponential."""
+        """Return an exponential number with mean 1."""
 
     def normal(self) -> float:
-        """Return a standard normal."""
+        """Return a normal number with mean 0 and standard deviation 1."""
 
     def bits(self) -> np.uint64:
-        """Return 64 random bits. Combine them with `np.uint64` constants, or the tiers may disagree."""
+        """Return 64 random bits. Combine them only with `np.uint64` constants, or Python and Numba may disagree."""
 
 
 class LoopMethod(Method):
@@ -102,24 +102,31 @@ def loop_method(
     compiled: bool = True,
     **declared: Unpack[Declarations],
 ) -> Callable[[Callable[..., Any]], Method]:
-    """Make a method of a function that draws what it needs for one value, and returns the value.
+    """Make a sampling method from a function that draws one value, written with `if` and `while` as in a textbook.
 
-    The function takes `rng` (see `Draws`) and then the constants of `setup`. Numba compiles it, so it
-    may call `varieties.math` and kernels.
+    The function takes `rng`, whose methods [`Draws`][varieties.Draws] lists. Its other arguments are the parameters, or
+    the constants that `setup` made from them. Numba compiles it, so it may call `varieties.math` and kernels.
 
     Args:
         distribution: The name of the distribution.
         name: The name of the method.
-        setup: As for `vector_method`.
-        compiled: False for a function that should always run in plain Python.
-        **declared: See `Declarations`.
+        setup: A function that computes constants from the parameters, as for
+            [`vector_method`][varieties.vector_method].
+        compiled: Pass False for a function that should always run in plain Python.
+        **declared: The method's range, citation and so on. See
+            [`Declarations`][varieties.strategies.method.Declarations].
+
+    Returns:
+        A decorator that turns the function into a [`Method`][varieties.Method].
 
     Examples:
-        >>> @vr.loop_method("poisson", "arrivals", valid={"mean": vr.Interval(0, 1000)}, portable=True)
+        >>> @vr.loop_method("poisson", "arrivals", valid={"mean": vr.Interval(0, 100)})
         ... def arrivals(rng, mean):
         ...     count, clock = 0, rng.exponential()
         ...     while clock <= mean:
         ...         count, clock = count + 1, clock + rng.exponential()
         ...     return count
+        >>> vr.sample("poisson", mean=4, method=arrivals, size=5, rng=42)
+        array([ 3, 10,  5,  3,  5])
     """
     return lambda function: LoopMethod(distribution, name, function, setup, compiled, **declared)

@@ -205,27 +205,44 @@ def vector_method(
     compiled: bool = True,
     **declared: Unpack[Declarations],
 ) -> Callable[[Callable[..., Any]], Method]:
-    """Make a method of one branch-free attempt. The engine supplies inputs, retries and vector code.
+    """Make a sampling method from a function that makes one attempt at a value, without `if` or `while`.
 
-    The function takes the inputs and then the constants of `setup`. It returns `value, accepted`, or
-    only a value, or `first, second, accepted` for positions 2p and 2p + 1; these two may also have
-    a condition each. A discrete value may be a whole float.
+    Varieties supplies the random inputs, repeats the attempts that are rejected, and compiles the function to vector
+    code. The function takes the inputs and then the parameters, or the constants that `setup` made from them. It
+    returns one of these:
+
+    - `value, accepted`, where the second is a condition.
+    - `value` alone, if the method never rejects.
+    - `first, second, accepted`, if an attempt makes two values. They go to the positions 2p and 2p + 1, and may
+      also have a condition each.
+
+    The value of a discrete distribution may be a float that is a whole number.
 
     Args:
         distribution: The name of the distribution.
         name: The name of the method.
-        inputs: Each is `uniform`, `exponential`, `normal` or `bits`.
-        setup: A function of standard parameters, by name, that returns a tuple of numbers and tables.
-            If it returns a `NamedTuple`, the function may take that whole, as its one argument after the inputs.
-            Without a set-up, the function's further arguments name the parameters themselves.
-        compiled: False for a function that calls SciPy or the like, and so runs on NumPy arrays only.
-        **declared: See `Declarations`.
+        inputs: The kind of each random input: `uniform`, `exponential`, `normal` or `bits`.
+        setup: A function that computes constants once, before the attempts. It asks for the parameters by name, without
+            the location and the scale, and returns a tuple of numbers and tables. If that is a `NamedTuple`, the method
+            may take it whole, as its one argument after the inputs.
+        compiled: Pass False for a function that calls SciPy or the like. It then runs only on NumPy arrays.
+        **declared: The method's range, citation and so on. See
+            [`Declarations`][varieties.strategies.method.Declarations].
+
+    Returns:
+        A decorator that turns the function into a [`Method`][varieties.Method].
 
     Examples:
         >>> from varieties.math import log
-        >>> @vr.vector_method("gamma", "envelope", inputs=("exponential", "exponential"),
-        ...                   valid={"shape": vr.Interval(1, None)}, portable=True)
+        >>> @vr.vector_method(
+        ...     "gamma",
+        ...     "envelope",
+        ...     inputs=("exponential", "exponential"),
+        ...     valid={"shape": vr.Interval(1, None)},
+        ... )
         ... def envelope(e1, e2, shape):
         ...     return shape * e1, e2 >= (shape - 1) * (e1 - log(e1) - 1)
+        >>> vr.sample("gamma", shape=3, method=envelope, size=3, rng=42)
+        array([2.90408871, 6.60673329, 2.93367644])
     """
     return lambda function: VectorMethod(distribution, name, function, inputs, setup, compiled, **declared)
