@@ -14,6 +14,9 @@ import varieties as vr
 
 LARGE_DIMENSION = 5000
 
+FREQUENT = "after 100 calls"
+"""By then a short call is compiled whole."""
+
 
 def in_turn(*values):
     """Return a function that gives the next of some values, so that no set-up can be kept between calls."""
@@ -40,7 +43,8 @@ def table():
     yield "permuted, 1,000 × 1,000, axis 1", lambda rng: rng.permuted(square, axis=1)
     yield "permuted, 1,000 × 1,000, axis 0", lambda rng: rng.permuted(square, axis=0)
     yield "permuted, 100,000 × 10, axis 1", lambda rng: rng.permuted(narrow, axis=1)
-    yield "choice, 1e4 of 1e6", lambda rng: rng.choice(SIZE, 10**4, replace=False)
+    for calls in ("the first calls", FREQUENT):
+        yield f"choice, 1e4 of 1e6, {calls}", lambda rng: rng.choice(SIZE, 10**4, replace=False)
     yield "choice, 1e3 of 1e6, weighted", lambda rng: rng.choice(SIZE, 10**3, replace=False, p=weights)
     yield "random, float32", lambda rng: rng.random(SIZE, np.float32)
     yield "standard_exponential, float32", lambda rng: rng.standard_exponential(SIZE, np.float32)
@@ -67,7 +71,7 @@ def run(only=""):
     heading("Milliseconds a call of the generator, one thread, 1e6 numbers", "", "Varieties", "NumPy", "× NumPy")
     for label, call in table():
         if only in label:
-            for _ in range(120 if "1e4" in label else 0):  # a call this short is compiled once it is frequent
+            for _ in range(100 if FREQUENT in label else 0):
                 call(ours)
             row(label, partial(call, ours), partial(call, numpys), budget=1.0)
     for dimension in (3, 10, 30, 100, 300):

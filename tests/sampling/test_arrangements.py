@@ -68,7 +68,7 @@ def test_each_arrangement_has_a_position(call, monkeypatch):
     assert (call(start=7, rng=5) == many[7]).all()
     assert (np.vstack([call(size=5, rng=stream), call(size=7, rng=stream)]) == many).all()
     assert call(size=0).shape == (0, many.shape[1])
-    monkeypatch.setattr(arrangements, "MOST_KEYS", 20)
+    monkeypatch.setattr(arrangements, "PIECE", 2)
     assert (call(size=12, rng=5) == many).all()
 
 
@@ -79,6 +79,54 @@ def test_a_long_permutation_is_the_same_on_both_tiers():
     with compile_mode("always"):
         assert (vr.permutation(n, rng=1) == plain).all()
     assert (np.sort(plain) == np.arange(n)).all()
+
+
+def textbook_shuffle(purpose, n, k, rows):
+    """Return the last k places after the swaps, whose picks are drawn through the public batch."""
+    positions, steps = vr.batch(rows, rng=1).child(purpose), min(k, n - 1)
+    counts = [n - np.arange(first, min(first + arrangements.STEPS, steps)) for first in range(0, steps, 2**17)]
+    picks = np.hstack([positions.sample("integers", high=left, size=len(left), method="lemire") for left in counts])
+    orders = [list(range(n)) for _ in range(rows)]
+    for order, picked in zip(orders, picks.tolist(), strict=True):
+        for step, other in enumerate(picked):
+            order[n - 1 - step], order[other] = order[other], order[n - 1 - step]
+    return np.array(orders)[:, n - k :]
+
+
+@pytest.mark.parametrize("mode", ["never", "always"])
+@pytest.mark.parametrize(("n", "k", "rows"), [(7, 7, 10_000), (50, 6, 300), (50, 7, 300), (9000, 1000, 2)])
+def test_subsets_are_the_end_of_a_textbook_shuffle(n, k, rows, mode):
+    with compile_mode(mode):
+        assert (vr.subset(n, k, size=rows, rng=1) == textbook_shuffle("subset", n, k, rows)).all()
+
+
+@pytest.mark.parametrize("dtype", ["?", "i2", ">f4", "M8[s]", "c16", "U3", object])
+def test_items_of_any_type_follow_the_same_swaps(dtype):
+    n = arrangements.STEPS + 3
+    items = np.resize((np.arange(997) % (2 if dtype == "?" else 997)).astype(dtype), 2 * n)[::-2]
+    with compile_mode("always"):
+        expected = items[vr.permutation(n, rng=1)]
+        assert (vr.permutation(items, rng=1) == expected).all()
+        vr.default_rng(1).shuffle(items)
+    assert (items == expected).all()
+
+
+def test_a_long_permutation_is_a_textbook_shuffle():
+    n = arrangements.STEPS + arrangements.PIECE + 5
+    with compile_mode("always"):
+        assert (vr.permutation(n, size=2, rng=1) == textbook_shuffle("permutation", n, n, 2)).all()
+
+
+@pytest.mark.parametrize("scale", [1, 1e307, 1e-320])
+@pytest.mark.parametrize("shape", ["even", "rising", "mostly zero"])
+def test_a_long_race_keeps_the_earliest_arrivals(shape, scale, monkeypatch):
+    places = np.arange(3000)
+    weights = (
+        scale * {"even": 1.0 + places % 3, "rising": 1.1 ** (places - 3000.0), "mostly zero": places > 2980}[shape]
+    )
+    whole = vr.subset(3000, 12, weights=weights, size=3, rng=1)
+    monkeypatch.setattr(arrangements, "PIECE", 128)
+    assert (vr.subset(3000, 12, weights=weights, size=3, rng=1) == whole).all()
 
 
 def test_a_subset_of_a_huge_range_reaches_odd_and_even_items():

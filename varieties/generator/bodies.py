@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from varieties.engine.calls.points import Point
 from varieties.engine.calls.scripts import Script, Vector
+from varieties.engine.passes.swaps import sparse_script
 from varieties.engine.positions import NESTED, PURPOSE
 from varieties.math import Real, log, maximum, minimum, where
 from varieties.plans.bodies import by_halves, columns_of, extremes, inputs_of, nested, sum_of
@@ -144,26 +145,6 @@ def shuffle(s: Script, items: Vector) -> None:
 
 
 def subset(s: Script, count: Real, k: Real) -> None:
-    """`vr.subset`. A hash table holds the items of the places that swaps have touched."""
+    """`vr.subset`."""
     s.require((k > 0) & (k <= count))
-    picks, slots = _picks(s, "subset", count, minimum(k, count - 1)), s.cell(4)
-    with s.while_loop(lambda: slots.value < 2 * k):
-        slots.value *= 2
-    places, items = s.array(slots.value, "i"), s.array(slots.value, "i")
-    for j in s.range(places.size):
-        places[j] = -1
-
-    def find(place: Real) -> tuple[Real, Real]:
-        """Return the slot of a place, and its item."""
-        slot = s.cell(place * 0x61C8_8646_80B5_83EB >> 24 & places.size - 1)
-        with s.while_loop(lambda: (places[slot.value] >= 0) & (places[slot.value] != place)):
-            slot.value = slot.value + 1 & places.size - 1
-        return slot.value, where(places[slot.value] < 0, place, items[slot.value])
-
-    for _, chosen in s.rows(k):
-        for step in s.range(picks.size):
-            place = picks[step]
-            (slot, item), (_, last) = find(place), find(count - 1 - step)
-            chosen[k - 1 - step], places[slot], items[slot] = item, place, last
-        with s.if_then(k == count):
-            chosen[0] = find(0)[1]
+    sparse_script(s, count, k, _picks(s, "subset", count, minimum(k, count - 1)))

@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.lib.array_utils import normalize_axis_index
 
+from varieties.engine.calls.script_entries import MOST_NUMBERS
+from varieties.engine.passes import swaps
 from varieties.errors import ParameterError
 from varieties.generator.conventions import WrongType
 from varieties.generator.routes import INTEGERS
@@ -59,7 +61,9 @@ def choice(stream: Stream, method: Any, a: Any, size: Any, replace: bool, p: Any
     elif count <= MOST_SORTED:
         picks = ARRIVAL_TIMES.draw(stream, None, None, count, wanted, p, tolerance).argsort(kind="stable")[:wanted]
     else:
-        picks = arrangements.subset(count, wanted, weights=probabilities(count, p, tolerance), rng=stream)
+        picks = arrangements.weighted_indices(
+            probabilities(count, p, tolerance).astype(np.float64, copy=False), wanted, None, stream, None
+        )
 
     if size is None:
         pick = picks if replace else picks.item()
@@ -76,6 +80,8 @@ def permutation(stream: Stream, x: Any, axis: int) -> Any:
         return PERMUTATION.draw(stream, None, None, max(int(x), 0))
     array = np.asarray(x)
     axis = normalize_axis_index(axis, array.ndim)
+    if array.ndim == 1 and len(array) > MOST_NUMBERS:
+        return arrangements.permutation(array, rng=stream)
     return array.take(PERMUTATION.draw(stream, None, None, array.shape[axis]), axis)
 
 
@@ -112,8 +118,13 @@ def permuted(stream: Stream, x: Any, axis: int | None, out: Any) -> Any:
         result = permutation(stream, array.ravel(), 0).reshape(array.shape)
     else:
         rows = np.moveaxis(array, axis, -1)
-        orders = arrangements.permutation(rows.shape[-1], size=rows.shape[:-1], rng=stream)
-        result = np.moveaxis(np.take_along_axis(rows, orders, -1), -1, axis)
+        if swaps.can_swap(rows) and rows.size:
+            shuffled = np.empty(rows.shape, rows.dtype)
+            arrangements.shuffle_rows(*(each.reshape(-1, rows.shape[-1]) for each in (shuffled, rows)), stream)
+        else:
+            orders = arrangements.permutation(rows.shape[-1], size=rows.shape[:-1], rng=stream)
+            shuffled = np.take_along_axis(rows, orders, -1)
+        result = np.moveaxis(shuffled, -1, axis)
     if out is None:
         return result
     np.copyto(out, result, casting="safe")

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from varieties.engine.calls import callers, objects, script_entries
 from varieties.engine.calls.forms import Compiled
 from varieties.engine.calls.scripts import compile_script
+from varieties.engine.passes import swaps
 from varieties.engine.runtime.tiers import can_compile, current_mode
 from varieties.errors import ParameterError
 from varieties.generator import bodies, conventions
@@ -123,7 +124,7 @@ def probabilities(count: int, p: Any, tolerance: float) -> Any:
     weights = as_numbers("choice", "p", p)
     if weights.shape != (count,):
         raise ParameterError(f"choice: p must have one entry for each of the {count} items, got shape {weights.shape}.")
-    if not ((weights >= 0).all() and abs(weights.sum() - 1) <= tolerance):
+    if not (weights.min(initial=0) >= 0 and abs(weights.sum() - 1) <= tolerance):
         raise ParameterError(f"choice: p must be >= 0 and sum to 1, got {show(weights)} with sum {weights.sum()}.")
     return weights
 
@@ -140,6 +141,8 @@ def _arrival_times(stream: Stream, method: Any, size: Any, count: int, k: int, p
 
 
 def _shuffle(stream: Stream, method: None, size: None, x: Any) -> None:
+    if type(x) is not list and x.ndim == 1 and len(x) > script_entries.MOST_NUMBERS and swaps.can_swap(x):
+        return arrangements.shuffle_rows(x[None], None, stream)
     order = PERMUTATION.draw(stream, None, None, len(x))
     x[:] = [x[k] for k in order.tolist()] if type(x) is list else x.take(order, 0)
 

@@ -4,20 +4,27 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Iterator, Mapping, Sequence, Set
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from varieties.distribution.parameters import Parameter
+from varieties.distribution.placement import UNPLACED
 from varieties.engine.kernels import kernel
+from varieties.engine.passes import swaps
+from varieties.engine.positions import NESTED, PURPOSE, Supply
+from varieties.engine.runtime.threads import run_chunks
 from varieties.errors import ParameterError
 from varieties.math import Real, log
+from varieties.plans.chunks import supply_for
 from varieties.plans.outputs import INT64, allocate
-from varieties.sampling.functions import batch
-from varieties.sources import Source
-from varieties.strategies.batch import Batch
+from varieties.registry import default_registry
+from varieties.sampling.functions import BATCH_SALT
+from varieties.strategies.arguments import Arguments
+from varieties.strategies.batch import INPUT_SALTS, identity
+from varieties.stream import hash_key
 from varieties.validation.counts import Size, shape_from, whole_number
 from varieties.validation.intervals import Interval
 
@@ -26,8 +33,8 @@ Indices = NDArray[np.int64]
 STEPS = 2**17
 """How many swaps of one shuffle are drawn at a time. The values depend on it."""
 
-MOST_KEYS = 2**21
-"""How many keys of weighted subsets are in memory at a time."""
+PIECE = 2**16
+"""How many random numbers are in memory at a time. It divides `STEPS`, and the values don't depend on it."""
 
 _ITEMS = Parameter("items", kind="labels")
 _WEIGHTS = Parameter("weights", Interval(0, None), kind="vector")
@@ -38,13 +45,19 @@ def permutation(items: Any, *, size: Size = None, rng: Any = None, start: int | 
 
     Args:
         items: A sequence, an array whose rows are the items, or a number n for 0 to n - 1. It isn't changed.
-        size: The shape of an array of permutations.
-        rng: As for `vr.sample`.
-        start: The position of the first permutation.
+        size: The shape of an array of permutations. By default there is one.
+        rng: A seed, a `Stream`, a generator or a source, as for `vr.sample`.
+        start: The position in the stream of the first permutation. Each one takes one position.
+
+    Returns:
+        A new array. Its shape is `size`, followed by the shape of the items.
+
+    Raises:
+        ParameterError: If `items` is a string, a set or a mapping, or if the result doesn't fit in memory.
 
     Examples:
-        >>> vr.permutation([1, 2, 3, 4], rng=vr.Source.replay([0.6, 0.2, 0.3]))
-        array([2, 4, 1, 3])
+        >>> vr.permutation(["ash", "elm", "fir", "oak"], rng=42).tolist()
+        ['ash', 'oak', 'elm', 'fir']
     """
     return _shuffled("permutation", _read_items("permutation", items), None, size, rng, start)
 
@@ -58,20 +71,28 @@ def subset(
     rng: Any = None,
     start: int | None = None,
 ) -> NDArray[Any]:
-    """Return k of the items, drawn without replacement. Unweighted, it takes memory in proportion to k.
+    """Return k of the items, drawn without replacement.
+
+    Without weights it needs memory for only k items, so it can draw from a range as large as `10**15`.
 
     Args:
-        items: As for `permutation`.
+        items: A sequence, an array whose rows are the items, or a number n for 0 to n - 1.
         k: How many to draw.
         weights: One for each item. Each draw then picks among the items left in proportion to their weights,
             and the result is in the order of the draws. Without them it is in a random order.
-        size: The shape of an array of subsets.
-        rng: As for `vr.sample`.
-        start: The position of the first subset.
+        size: The shape of an array of subsets. By default there is one.
+        rng: A seed, a `Stream`, a generator or a source, as for `vr.sample`.
+        start: The position in the stream of the first subset. Each one takes one position.
+
+    Returns:
+        An array with an axis of length k, after the axes of `size`.
+
+    Raises:
+        ParameterError: If k is more than the number of items, or than the number with a weight above 0.
 
     Examples:
-        >>> vr.subset(10**15, 3, size=2, rng=42).shape
-        (2, 3)
+        >>> vr.subset(range(1, 50), 6, rng=42)
+        array([ 3, 48, 45, 39, 44, 43])
     """
     listed, k = _read_items("subset", items), whole_number("k", k)
     if k > (count := _count(listed)):
@@ -81,30 +102,32 @@ def subset(
     weights = _WEIGHTS.read("subset", weights, None)
     if weights.shape != (count,):
         raise ParameterError(f"subset: needs a weight for each of the {count} items, got shape {weights.shape}.")
-    if k > (positive := np.count_nonzero(weights)):
-        raise ParameterError(f"subset: can't draw {k} items when {positive} have a weight above 0. Use a smaller k.")
-    shape = shape_from(size)
-    chosen = allocate((math.prod(shape), k), INT64)
-    _race(batch(len(chosen), rng=rng, start=start).child("weighted subset"), weights, chosen)
-    return _taken(listed, chosen.reshape(*shape, k))
+    return _taken(listed, weighted_indices(weights, k, size, rng, start))
 
 
 def groups(
     items: Any, sizes: Sequence[int], *, size: Size = None, rng: Any = None, start: int | None = None
 ) -> list[NDArray[Any]]:
-    """Assign the items at random to groups of given sizes, and return an array of members for each group.
+    """Assign the items at random to groups of given sizes.
 
     Args:
-        items: As for `permutation`.
-        sizes: The number in each group. They add up to the number of items.
+        items: A sequence, an array whose rows are the items, or a number n for 0 to n - 1.
+        sizes: The number of items in each group. They add up to the number of items.
         size: The shape of an array of assignments, which leads the shape of each group's array.
-        rng: As for `vr.sample`.
-        start: The position of the first assignment.
+        rng: A seed, a `Stream`, a generator or a source, as for `vr.sample`.
+        start: The position in the stream of the first assignment. Each one takes one position.
+
+    Returns:
+        A list with an array of members for each group.
+
+    Raises:
+        ParameterError: If the sizes don't add up to the number of items.
 
     Examples:
-        >>> control, treated = vr.groups(["ash", "elm", "fir", "oak", "yew"], [2, 3], rng=42)
-        >>> len(control), len(treated)
-        (2, 3)
+        >>> trees = ["ash", "elm", "fir", "oak", "yew"]
+        >>> control, treated = vr.groups(trees, [2, 3], rng=42)
+        >>> control.tolist(), treated.tolist()
+        (['fir', 'yew'], ['elm', 'ash', 'oak'])
     """
     listed = _read_items("groups", items)
     if not isinstance(sizes, Sequence) and np.ndim(sizes) != 1:
@@ -147,49 +170,127 @@ def _taken(items: range | NDArray[Any], indices: Indices) -> NDArray[Any]:
     return indices if (items.start, items.step) == (0, 1) else items.start + items.step * indices
 
 
+def _supply(purpose: str, rows: int, rng: Any, start: int | None) -> Supply:
+    """Return the randomness of `vr.batch(rows).child(purpose)`, from which long draws can be made a piece at a time."""
+    return supply_for(rng, start, rows).salted(BATCH_SALT ^ hash_key(f"purpose:{purpose}")).derived(0, PURPOSE)
+
+
 def _shuffled(
     name: str, items: range | NDArray[Any], k: int | None, size: Size, rng: Any, start: int | None
 ) -> NDArray[Any]:
-    """Return the last k places of a shuffle (Durstenfeld 1964), which are settled after k swaps."""
+    """Return the last k places of a shuffle, which are settled after k swaps."""
     shape, count = shape_from(size), _count(items)
     k, rows = count if k is None else k, math.prod(shape)
-    sparse = count > 8 * k
-    order = allocate((rows, 2 * k if sparse else count), INT64)
-    picks = allocate((rows, min(k, max(count - 1, 0))), INT64)
-    positions = batch(rows, rng=rng, start=start).child(name)
-    if isinstance(rng, Source):
-        picks[:] = positions.uniform(picks.shape[1]) * (count - np.arange(picks.shape[1]))
-    else:
-        for first in range(0, picks.shape[1], STEPS):
-            left = count - np.arange(first, min(first + STEPS, picks.shape[1]))
-            picks[:, first : first + STEPS] = positions.sample("integers", high=left, size=len(left), method="lemire")
-    if sparse:
-        _renumber(order, picks, count)
-    else:
-        order[:] = np.arange(count)
-    _swap(order, picks)
-    return _taken(items, np.ascontiguousarray(order[:, order.shape[1] - k :]).reshape(*shape, k))
+    if count > 8 * k:
+        chosen = allocate((rows, k), INT64)
+        _shuffle_sparsely(chosen, count, _supply(name, rows, rng, start))
+        return _taken(items, chosen.reshape(*shape, k))
+    if isinstance(items, np.ndarray) and items.ndim == 1 and swaps.can_swap(items):
+        shuffled = allocate((rows, count), items.dtype)
+        shuffle_rows(shuffled, np.broadcast_to(items, shuffled.shape), rng, start, name, k)
+        return np.ascontiguousarray(shuffled[:, count - k :]).reshape(*shape, k)
+    allocate((rows, count), INT64)  # this only refuses what is too large, since `arange` is the quickest to fill it
+    order = np.arange(count, dtype=np.int64)[None] if rows else np.empty((0, count), np.int64)
+    order = order.repeat(rows, axis=0) if rows > 1 else order
+    shuffle_rows(order, None, rng, start, name, k)
+    return _taken(items, np.ascontiguousarray(order[:, count - k :]).reshape(*shape, k))
 
 
-def _renumber(order: Indices, picks: Indices, count: int) -> None:
-    """Put in `order` only the places that k swaps touch: those picked, then the last k. Point `picks` at them."""
-    k, rows = picks.shape[1], np.arange(len(picks))[:, None]
-    ranks = np.argsort(picks, axis=1)
-    places = picks[rows, ranks]
-    slots = np.cumsum(np.diff(places, axis=1, prepend=-1) > 0, axis=1) - 1
-    slots = np.where(places < count - k, slots, places - (count - 2 * k))
-    order[:, k:] = np.arange(count - k, count)
-    order[rows, slots], picks[rows, ranks] = places, slots
+def shuffle_rows(
+    rows: NDArray[Any],
+    original: NDArray[Any] | None,
+    rng: Any,
+    start: int | None = None,
+    purpose: str = "permutation",
+    k: int | None = None,
+) -> None:
+    """Shuffle each row of an array that `swaps.can_swap`, in place or as a copy of the `original`.
+
+    With k, only the last k places are settled.
+    """
+    supply, count = _supply(purpose, len(rows), rng, start), rows.shape[1]
+    picker = _Picker(count, count - 1 if k is None else min(k, count - 1), len(rows))
+
+    def shuffle_some(first: int, stop: int) -> None:
+        if original is not None:
+            rows[first:stop] = original[first:stop]
+        for step, picks in picker.pieces(supply[first:stop], stop - first):
+            swaps.swap(rows[first:stop, : count - step], picks)
+
+    run_chunks(shuffle_some, len(rows), picker.rows, 1)
 
 
-@kernel
-def _swap(order: Any, picks: Any) -> None:
-    """Swap each place, from the last one down, with the place picked for it."""
-    for row in range(len(picks)):
-        own, picked, last = order[row], picks[row], order.shape[1] - 1
-        for step in range(len(picked)):
-            other = picked[step]
-            own[last - step], own[other] = own[other], own[last - step]
+def _shuffle_sparsely(chosen: Indices, count: int, supply: Supply) -> None:
+    picker = _Picker(count, chosen.shape[1], len(chosen))
+
+    def shuffle_some(first: int, stop: int) -> None:
+        picks = np.empty_like(chosen[first:stop])
+        for step, piece in picker.pieces(supply[first:stop], stop - first):
+            picks[:, step : step + PIECE] = piece
+        swaps.swap_sparsely(chosen[first:stop], picks, count)
+
+    run_chunks(shuffle_some, len(chosen) if chosen.size else 0, picker.rows, 1)
+
+
+class _Picker:
+    """Draws the place that each swap picks, among those that aren't settled yet.
+
+    Attributes:
+        rows: How many shuffles it serves at a time.
+    """
+
+    def __init__(self, count: int, steps: int, rows: int) -> None:
+        self._steps, self._width = steps, min(max(steps, 1), PIECE)
+        self.rows = max(min(PIECE // self._width, rows), 1)
+        self._highest = count - 1 - np.arange(self._width, dtype=np.int64)
+        if self.rows > 1:
+            self._highest = np.tile(self._highest, self.rows)
+        self._picks = np.empty_like(self._highest)
+
+    def pieces(self, supply: Supply, rows: int) -> Iterator[tuple[int, Indices]]:
+        """Yield the number of a step, and a row for each shuffle with its picks from that step on."""
+        laws = default_registry()
+        lemire = laws.method("integers", "lemire")
+        for step in range(0, self._steps, PIECE):
+            size = rows * min(self._steps - step, PIECE)
+            picks, highest = self._picks[:size], self._highest[:size] - step if step else self._highest[:size]
+            block, within = divmod(step, STEPS)
+            own = supply.derived(block, NESTED).widened(min(self._steps - block * STEPS, STEPS))[within : within + size]
+            if own.sequential:
+                picks[:] = _inputs("uniform", own, np.empty(size)) * (highest + 1)
+            else:  # a law would check these bounds, which takes longer than the draw
+                arguments = Arguments({"first": 0, "last": highest}, UNPLACED, {}, laws, {})
+                lemire.fill(picks, own.salted(lemire.salt), arguments)
+            yield step, picks.reshape(rows, -1)
+
+
+def _inputs(kind: str, supply: Supply, out: NDArray[np.float64]) -> NDArray[np.float64]:
+    identity(kind).fill(out, supply.salted(INPUT_SALTS[kind]), ())
+    return out
+
+
+def weighted_indices(weights: NDArray[np.float64], k: int, size: Size, rng: Any, start: int | None) -> Indices:
+    """Return the k items that arrive first, at exponential times with these rates (Efraimidis and Spirakis 2006).
+
+    The weights are known to be finite and not negative.
+    """
+    if np.count_nonzero(weights[: 2 * k]) < k and k > (positive := np.count_nonzero(weights)):
+        raise ParameterError(f"subset: can't draw {k} items when {positive} have a weight above 0. Use a smaller k.")
+    shape, count = shape_from(size), len(weights)
+    chosen = allocate((math.prod(shape), k), INT64)
+    supply = _supply("weighted subset", len(chosen), rng, start).derived(0, NESTED)
+
+    def race(first: int, stop: int) -> None:
+        own = supply[first:stop].widened(count)
+        if count > max(PIECE, 16 * k) and not own.sequential:
+            items, times = _contenders(own, weights, k)
+            chosen[first] = items[_earliest(times[None], k)[0]]
+        else:
+            exponentials = _inputs("exponential", own, np.empty((stop - first) * count)).reshape(-1, count)
+            chosen[first:stop] = _earliest(_log_time(exponentials, weights), k)
+
+    run_chunks(race, len(chosen) if k else 0, max(PIECE // max(count, 1), 1), 1)
+    return chosen.reshape(*shape, k)
 
 
 @kernel
@@ -197,12 +298,34 @@ def _log_time(exponential: Real, weight: Real) -> Real:
     return log(exponential) - log(weight)  # the quotient itself could overflow
 
 
-def _race(positions: Batch, weights: NDArray[np.float64], chosen: Indices) -> None:
-    """Choose the items that arrive first, at exponential times with these rates (Efraimidis and Spirakis 2006)."""
-    k, step = chosen.shape[1], max(MOST_KEYS // len(weights), 1)
-    for first in range(0, len(chosen) if k else 0, step):
-        part = positions if step >= len(chosen) else positions[first : first + step]
-        times = _log_time(part.exponential(len(weights)), weights)
-        leaders = np.sort(np.argpartition(times, k - 1, axis=1)[:, :k], axis=1)  # sorted, so that ties go one way
-        arrival = np.argsort(np.take_along_axis(times, leaders, axis=1), axis=1, kind="stable")
-        chosen[first : first + step] = np.take_along_axis(leaders, arrival, axis=1)
+@kernel
+def _arrives_by(exponential: Real, weight: Real, deadline: Real) -> Real:
+    return exponential <= weight * deadline
+
+
+def _earliest(times: NDArray[np.float64], k: int) -> Indices:
+    """Return the places of each row's k least times, the least first."""
+    leaders = np.sort(np.argpartition(times, k - 1, axis=1)[:, :k], axis=1)  # sorted, so that ties go one way
+    arrival = np.argsort(np.take_along_axis(times, leaders, axis=1), axis=1, kind="stable")
+    return np.take_along_axis(leaders, arrival, axis=1)
+
+
+def _contenders(supply: Supply, weights: NDArray[np.float64], k: int) -> tuple[Indices, NDArray[np.float64]]:
+    """Return some items in ascending order, among which are the first k to arrive, and their log times.
+
+    An item that arrives after k earlier ones can't be chosen. That is seen without its logarithms.
+    """
+    items, times, deadline = np.empty(0, np.int64), np.empty(0), math.inf
+    length = max(PIECE, 4 * k)
+    memory = np.empty(length)
+    for first, stop in itertools.pairwise([0, *range(4 * k, len(weights), length), len(weights)]):
+        own, exponentials = weights[first:stop], _inputs("exponential", supply[first:stop], memory[: stop - first])
+        (early,) = _arrives_by(exponentials, own, deadline).nonzero()
+        items = np.concatenate([items, early + first])
+        times = np.concatenate([times, _log_time(exponentials[early], own[early])])
+        if len(times) >= 2 * k:
+            kept = times <= (last := np.partition(times, k - 1)[k - 1])
+            # The margin is far beyond the logarithms' rounding, and the floor keeps clear of subnormal numbers.
+            deadline = math.inf if last > 700 else math.exp(max(last, -700) + 1e-9)
+            items, times = items[kept], times[kept]
+    return items, times
