@@ -1,11 +1,11 @@
 site_name: Varieties
-site_description: Random variates by named methods, checked, fast, and the same everywhere.
+site_description: Random variates by named methods, checked, fast and reproducible.
 use_directory_urls: false
 
 theme:
   name: material
   font: false  # nothing is fetched from the network
-  features: [content.code.copy, navigation.indexes, navigation.footer, search.highlight]
+  features: [content.code.copy, navigation.footer, navigation.sections, navigation.tabs, search.highlight]
   palette:
     - media: "(prefers-color-scheme: light)"
       scheme: default
@@ -50,47 +50,50 @@ validation:
   anchors: warn
 
 nav:
-  - Getting started: index.md
-  - Sampling:
-      - choosing-a-method.md
-      - reproducibility.md
+  - Start:
+      - Home: index.md
+      - tutorial.md
+      - concepts.md
       - from-numpy.md
-      - numba.md
-      - law-functions.md
-      - truncation.md
-      - tables.md
-      - own-distributions.md
-      - transforms.md
-      - fitting.md
-      - copulas.md
-      - interpolation.md
-      - arrangements.md
-  - Checking and extending:
-      - checking.md
-      - audit.md
-      - writing-a-plugin.md
-      - method-shapes.md
-  - Uniform generators:
-      - sources.md
-      - randomness.md
-  - Simulation:
-      - monte-carlo.md
-      - designs.md
-      - processes.md
+      - upgrading.md
+  - Guides:
+      - Sampling:
+          - choosing-a-method.md
+          - reproducibility.md
+          - numba.md
+          - interpolation.md
+          - arrangements.md
+      - Building laws:
+          - law-functions.md
+          - truncation.md
+          - transforms.md
+          - tables.md
+          - own-distributions.md
+          - fitting.md
+          - copulas.md
+      - Simulation:
+          - monte-carlo.md
+          - designs.md
+          - processes.md
+      - Data:
+          - data-sets.md
+          - customers.md
+          - files.md
+          - dask.md
+          - pictures.md
+      - Checking and extending:
+          - checking.md
+          - audit.md
+          - writing-a-plugin.md
+      - Uniform generators:
+          - sources.md
+          - randomness.md
+  - Examples:
       - examples.md
       - insurer.md
       - reinsurance.md
       - project-cost.md
       - probit.md
-  - Data:
-      - data-sets.md
-      - formulas.md
-      - customers.md
-      - files.md
-      - dask.md
-      - pictures.md
-  - speed.md
-  - limits.md
   - Distributions: []  # filled from the registry
   - Reference:
       - API reference:
@@ -107,8 +110,14 @@ nav:
           - api/checking.md
           - api/randomness.md
           - api/plugins.md
+          - api/plugin-laws.md
           - api/math.md
           - api/errors.md
       - command.md
+      - settings.md
+      - formulas.md
+      - method-shapes.md
+      - speed.md
+      - limits.md
       - stream-definition.md
       - architecture.md
