@@ -37,26 +37,33 @@ def sample(
     dtype: DTypeLike | None = None,
     **parameters: Any,
 ) -> Any:
-    """Return a lazy `dask.array` that equals `vr.sample` with the same arguments, under any chunking.
+    """Return a lazy Dask array with the same values as `vr.sample`, however it is divided into chunks.
 
-    The seed is fixed now, and a `Stream` moves on now, so the array is the same at each computation.
+    The seed is fixed, and a `Stream` moves on, when you call this. So the array has the same values each time that it
+    is computed.
 
     Args:
-        distribution: A name, or a law.
-        size: The shape of the result, to which a multivariate value adds its axes.
-        chunks: As in `dask.array`, for the axes of `size` or for all the axes.
-        method: The name of a method.
-        rng: A `Stream`, or any seed that `Stream` takes.
-        truncate: Inclusive bounds `(low, high)`.
-        start: The position of the first value.
-        dtype: float32, or a narrower integer type.
-        **parameters: The distribution's parameters. Each task carries only its part of an array.
+        distribution: The name of a distribution, such as `"gamma"`, or a law from `vr.law`.
+        size: The shape of the result. A multivariate distribution adds the axes of one value after it. By default it is
+            the shape of the parameters.
+        chunks: The sizes of the chunks, as in `dask.array`. They may cover only the axes of `size`, or all the axes.
+        method: The name of the algorithm, one of `vr.methods(distribution)`. Leave it out for the default.
+        rng: A seed or a `Stream`.
+        truncate: Bounds `(low, high)` that the values are restricted to, ends included. Either may be an array, or None
+            for no bound.
+        start: The position of the first value, counted from 0.
+        dtype: float32, or a narrower integer type. A value that doesn't fit raises `ParameterError`.
+        **parameters: The distribution's parameters. Each task carries only its own part of an array.
+
+    Returns:
+        A `dask.array.Array`.
 
     Examples:
-        >>> import varieties.dask
-        >>> x = varieties.dask.sample("gamma", shape=2.5, size=1000, chunks=300, rng=42)
-        >>> np.array_equal(x.compute(), vr.sample("gamma", shape=2.5, size=1000, rng=42))
-        True
+        >>> lazy = vr.dask.sample("poisson", mean=4, size=6, chunks=2, rng=42)
+        >>> lazy.compute()
+        array([2, 6, 9, 1, 8, 4])
+        >>> vr.sample("poisson", mean=4, size=6, rng=42)
+        array([2, 6, 9, 1, 8, 4])
     """
     try:
         import dask.array

@@ -6,7 +6,14 @@ class VarietiesError(Exception):
 
 
 class ParameterError(VarietiesError, ValueError):
-    """A name, parameter, size or other value that the caller gave can't be used."""
+    """A name, parameter, size or other argument can't be used. It is also a `ValueError`.
+
+    Examples:
+        >>> vr.sample("gamma", shape=-1)
+        Traceback (most recent call last):
+          ...
+        varieties.errors.ParameterError: gamma: needs shape > 0, got -1.
+    """
 
 
 class ValueOverflowError(ParameterError, OverflowError):
@@ -14,7 +21,7 @@ class ValueOverflowError(ParameterError, OverflowError):
 
 
 class SamplingError(VarietiesError, RuntimeError):
-    """A draw could not finish: it reached a cap, or its source ran out."""
+    """A draw could not finish: it reached a limit on its attempts, or its source ran out."""
 
 
 class PluginError(VarietiesError):
@@ -22,4 +29,4 @@ class PluginError(VarietiesError):
 
 
 class VarietiesWarning(UserWarning):
-    """A plugin was skipped, or some code can't be compiled and runs slowly."""
+    """Something works less well than it should: a plugin was skipped, or code that can't be compiled runs slowly."""

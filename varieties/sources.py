@@ -22,15 +22,19 @@ BLOCK = 2**16
 
 
 class Source(ABC):
-    """A sequential supply of uniforms. A subclass implements `generate`; the rest is optional.
+    """A generator that gives uniform numbers one after another. Make one with `vr.source`.
 
-    As `rng=`, a source drives a method one position at a time, with none of a stream's promises.
-    It is not for threads to share.
+    Pass it as `rng=`, and a method takes its uniforms in the order that a textbook would. Unlike a `Stream`, a source
+    has no positions and no children, and threads can't share it.
+
+    To write your own, subclass this and implement `generate`. The other methods are optional.
 
     Examples:
         >>> source = vr.source("lcg", a=5, c=3, m=16, seed=1)
-        >>> source.integers(2).tolist(), source.uniforms(2).tolist()
-        ([8, 11], [0.625, 0.3125])
+        >>> source.integers(2)
+        array([ 8, 11], dtype=uint64)
+        >>> source.uniforms(2)
+        array([0.625 , 0.3125])
     """
 
     modulus: int | None = None
@@ -44,34 +48,34 @@ class Source(ABC):
 
     @abstractmethod
     def generate(self, count: int) -> NDArray[np.float64]:
-        """Return the next `count` numbers, each in [0, 1]."""
+        """Return the next `count` numbers, each from 0 to 1. A subclass must implement this."""
 
     def generate_integers(self, count: int) -> NDArray[Any]:
-        """Return the next `count` outputs as integers below `modulus`."""
+        """Return the next `count` outputs as integers below `modulus`. A subclass that has integers implements this."""
         raise ParameterError(f"{self!r} has no integers. Ask for its uniforms.")
 
     def advance(self, count: int) -> None:
-        """Pass over `count` numbers. A source that can jump overrides this."""
+        """Pass over `count` numbers. A subclass that can jump ahead without generating them overrides this."""
         for done in range(0, count, BLOCK):
             self.generate(min(BLOCK, count - done))
 
     @property
     def state(self) -> Hashable | None:
-        """All that decides the numbers to come, for finding cycles; None if the source doesn't say."""
+        """A value that decides all the numbers to come, by which cycles are found. It is None if that isn't known."""
         return None
 
     @property
     def congruence(self) -> tuple[int, int, int, int] | None:
-        """The a, c, m and present x of a source that steps by (a x + c) mod m; None for any other."""
+        """The a, c, m and current x of a source whose next x is (a x + c) mod m. It is None for any other source."""
         return None
 
     @property
     def at_full_period(self) -> bool:
-        """False if another seed is known to give a longer period, as an odd one does for RANDU.
+        """Whether its seed gives the longest period. It is False only if another seed is known to do better.
 
         Examples:
-            >>> vr.source("randu", seed=1).at_full_period, vr.source("randu", seed=2).at_full_period
-            (True, False)
+            >>> [vr.source("randu", seed=seed).at_full_period for seed in (1, 2)]
+            [True, False]
         """
         if self.congruence is None:
             return True
@@ -80,17 +84,45 @@ class Source(ABC):
         return math.gcd(a * x + c - x, m) == math.gcd(a - 1, c, m)
 
     def integers(self, count: int) -> NDArray[Any]:
-        """Return the next `count` outputs as uint64, or as Python's integers if the modulus is above 2**64."""
+        """Return the next `count` outputs as integers, before they are divided by the modulus.
+
+        Returns:
+            An array of uint64, or of Python integers if the modulus is above 2**64.
+
+        Raises:
+            ParameterError: If the source doesn't work in integers.
+
+        Examples:
+            >>> vr.source("randu", seed=1).integers(3)
+            array([  65539,  393225, 1769499], dtype=uint64)
+        """
         return self.generate_integers(whole_number("A source's count", count))
 
     def skip(self, count: int) -> Self:
-        """Pass over `count` numbers, and return the source."""
+        """Pass over the next `count` numbers.
+
+        Returns:
+            The source itself.
+
+        Examples:
+            >>> vr.source("randu", seed=1).skip(2).integers(1)
+            array([1769499], dtype=uint64)
+        """
         self.advance(whole_number("A source's count", count))
         self.spare_normal = None
         return self
 
     def uniforms(self, count: int) -> NDArray[np.float64]:
-        """Return the next `count` numbers as methods see them: 0 is 2**-53, and 1 is 1 - 2**-53."""
+        """Return the next `count` numbers, as a sampling method gets them.
+
+        Returns:
+            An array of floats strictly between 0 and 1. An output of 0 becomes `2**-53`, and one of 1 becomes `1 -
+            2**-53`.
+
+        Examples:
+            >>> vr.source("minstd", seed=1).uniforms(3).round(6)
+            array([8.00000e-06, 1.31538e-01, 7.55605e-01])
+        """
         count = whole_number("A source's count", count)
         values = np.asarray(self.generate(count), dtype=np.float64)
         least, greatest = values.min(initial=0.5), values.max(initial=0.5)
@@ -103,7 +135,7 @@ class Source(ABC):
         return values
 
     def uniform(self) -> float:
-        """Return the next number as methods see it."""
+        """Return the next number, strictly between 0 and 1 as in `uniforms`."""
         value = float(self.generate(1)[0])
         if not 0 <= value <= 1:
             raise SamplingError(f"{self!r} must generate numbers in [0, 1], but gave {value}.")
@@ -111,7 +143,13 @@ class Source(ABC):
 
     @staticmethod
     def replay(values: ArrayLike) -> Source:
-        """Return a source that gives these uniforms, in order.
+        """Return a source that gives the uniforms that you list, so that you can follow a method by hand.
+
+        Args:
+            values: Numbers from 0 to 1.
+
+        Returns:
+            A source. A draw that needs more numbers than it holds raises `SamplingError`.
 
         Examples:
             >>> vr.sample("normal", size=2, rng=vr.Source.replay([0.3, 0.1])).round(6)
@@ -149,15 +187,22 @@ class Replay(Source):
 
 @dataclass(frozen=True)
 class SourceType:
-    """A named kind of source, as the hook `varieties_sources` returns it.
+    """A kind of source that `vr.source` can make by name. A plugin offers it through `varieties_sources`.
 
     Args:
         name: The name that `vr.source` takes.
-        create: Called with the other arguments of `vr.source`. A generator should take any
-            integer as `seed=`, which the commands pass to it.
-        summary: One sentence for listings.
-        warning: What is known to be wrong with it, for listings.
+        create: A function or class that takes the other arguments of `vr.source`, and returns a `Source`. If it takes
+            `seed=`, it should accept any integer, since the command may choose one at random.
+        summary: One sentence, for `varieties source list`.
+        warning: What is known to be wrong with it, for the same list.
         aliases: Other names for it.
+
+    Examples:
+        >>> def coin():
+        ...     return vr.Source.replay([0.25, 0.75])
+        >>> vr.register(vr.SourceType("coin", coin, "Heads, and then tails."))
+        >>> vr.source("coin").uniforms(2)
+        array([0.25, 0.75])
     """
 
     name: str

@@ -73,20 +73,24 @@ def _is_integer_sequence(seed: Any) -> bool:
 
 
 class Stream:
-    """A sequence of 2**64 positions, each with randomness of its own.
+    """A seeded supply of randomness that moves on with each draw.
 
-    As `rng=`, each call takes the next positions. Threads that share a stream get disjoint
-    positions, and a pickled stream goes on where it stopped.
+    A stream has 2**64 positions, and each value that you draw takes the next one. Pass one stream as `rng=` to all the
+    draws of a program, and they are independent of each other. Threads may share a stream, and a pickled stream
+    continues where it stopped.
 
     Args:
-        seed: None for fresh entropy, an integer >= 0 or a sequence of them, or NumPy's
-            `SeedSequence`, `Generator` or `BitGenerator`, from which a key is drawn.
+        seed: An integer >= 0 or a sequence of them, or None for a different stream each time. NumPy's `SeedSequence`,
+            `Generator` and `BitGenerator` also serve as seeds.
 
     Examples:
         >>> stream = vr.Stream(42)
-        >>> counts = vr.sample("poisson", mean=3, size=5, rng=stream)
+        >>> vr.sample("poisson", mean=4, size=3, rng=stream)
+        array([2, 6, 9])
+        >>> vr.sample("poisson", mean=4, size=3, rng=stream)
+        array([1, 8, 4])
         >>> stream.position
-        5
+        6
     """
 
     __slots__ = ("_address", "_key", "_spawned", "_words")
@@ -111,7 +115,7 @@ class Stream:
 
     @property
     def mirrored(self) -> bool:
-        """Whether this is the antithetic form of its key's stream."""
+        """Whether it is a mirror image, as `mirror` returns."""
         return bool(self._words[MIRROR])
 
     def take(self, count: int) -> int:
@@ -131,7 +135,23 @@ class Stream:
         return first
 
     def child(self, name: str | int) -> Stream:
-        """Return the independent stream of this name, at position 0. Asking twice replays."""
+        """Return an independent stream for one purpose, such as `"arrivals"`.
+
+        The same name always gives the same stream, whatever has been drawn from this one.
+
+        Args:
+            name: A string or an integer.
+
+        Returns:
+            A new stream at position 0.
+
+        Examples:
+            >>> stream = vr.Stream(42)
+            >>> vr.sample("poisson", mean=4, size=3, rng=stream.child("north"))
+            array([2, 5, 3])
+            >>> vr.sample("poisson", mean=4, size=3, rng=stream.child("south"))
+            array([6, 3, 4])
+        """
         if isinstance(name, str):
             return self._derive(f"child:{name}")
         if isinstance(name, int | np.integer) and not isinstance(name, bool):
@@ -139,7 +159,19 @@ class Stream:
         raise ParameterError(f"A child stream's name must be a string or an integer, got {name!r}.")
 
     def spawn(self, count: int) -> list[Stream]:
-        """Return `count` independent streams, new ones at each call."""
+        """Return several independent streams. Each call gives new ones, as NumPy's `spawn` does.
+
+        Args:
+            count: The number of streams.
+
+        Returns:
+            A list of new streams at position 0.
+
+        Examples:
+            >>> streams = vr.Stream(42).spawn(3)
+            >>> [vr.sample("poisson", mean=100, rng=each) for each in streams]
+            [117, 94, 91]
+        """
         count = whole_number("spawn: count", count)
         with _lock:
             first = self._spawned
@@ -147,7 +179,20 @@ class Stream:
         return [self._derive(f"spawn:{number:x}") for number in range(first, first + count)]
 
     def mirror(self) -> Stream:
-        """Return the antithetic stream at the same position: u becomes 1 - u, and z becomes -z."""
+        """Return the mirror image of this stream, for antithetic variates.
+
+        Where this stream gives a method the uniform u or the normal z, its mirror image gives 1 - u or -z.
+
+        Returns:
+            A new stream at the same position.
+
+        Examples:
+            >>> stream = vr.Stream(42)
+            >>> vr.sample("uniform", size=2, rng=stream.mirror())
+            array([0.40577426, 0.49252881])
+            >>> vr.sample("uniform", size=2, rng=stream)
+            array([0.59422574, 0.50747119])
+        """
         return _restore(SAVED_FORMAT, self._key, self.position, not self.mirrored, self._spawned)
 
     def _derive(self, step: str) -> Stream:

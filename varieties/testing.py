@@ -20,7 +20,7 @@ __all__ = ["Case", "parametrize_with_cases"]
 
 @dataclass(frozen=True)
 class Case:
-    """One method at one set of parameters, as a decorated test gets it."""
+    """One method at one set of parameters. A test that `parametrize_with_cases` decorates gets it as `case`."""
 
     name: str
     _job: Job = field(repr=False)
@@ -28,7 +28,14 @@ class Case:
     _false_alarm: float = field(repr=False)
 
     def check(self) -> CaseReport:
-        """Run every check, and return the report. Raise an `AssertionError` with the findings if one fails."""
+        """Run every check on this case.
+
+        Returns:
+            The report of a case that passed.
+
+        Raises:
+            AssertionError: If a check fails. The message has the findings.
+        """
         __tracebackhide__ = True
         report = suite.run(self._job, self._seed, self._false_alarm)
         if not report.passed:
@@ -43,16 +50,22 @@ def parametrize_with_cases(
     seed: int = 0,
     registry: Registry | None = None,
 ) -> Callable[[Any], Any]:
-    """Run a test once for each method and case, as its argument `case`. The test calls `case.check()`.
+    """Make a pytest test run once for each method and each set of parameters that should be checked.
 
-    The seed is fixed, and right methods fail with probability under 1e-6, all the tests together.
+    The test takes the argument `case`, and calls `case.check()`. The chance that correct methods fail any of the tests
+    is below one in a million, and the seed is fixed.
 
     Args:
-        *items: Methods, or distributions by object or name for all their methods.
-        plugin: In their place, an installed plugin, for all that it adds. With neither, the whole registry.
-        level: `quick`, `standard` or `deep`.
+        *items: Methods to check, or distributions, all of whose methods are then checked. A distribution may be given
+            by name.
+        plugin: In place of the items, the name of an installed plugin. All that it adds is checked. With neither, the
+            whole registry is.
+        level: How many values to test: `quick`, `standard` or `deep`.
         seed: An integer >= 0.
-        registry: By default the shared one. `vr.Registry([module])` tests a plugin that isn't installed.
+        registry: Where to look the names up. Pass `vr.Registry([module])` to test a plugin that isn't installed.
+
+    Returns:
+        A decorator for the test.
 
     Examples:
         >>> from varieties.testing import parametrize_with_cases

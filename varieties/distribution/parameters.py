@@ -35,26 +35,31 @@ class LawMaker(Protocol):
 
 
 class Parameter:
-    """One parameter of a distribution.
+    """The declaration of one parameter of a distribution: its name, its range and its default.
 
     Args:
         name: A Python identifier. At the command line, `_` becomes `-`.
-        domain: The range of a number, or of each entry of a vector or a matrix. An integer
-            interval makes it int64.
-        summary: A few words on its meaning.
-        kind: `number`, `vector` and `matrix` broadcast over further leading axes. The others are
-            `law`, `laws`, `function`, `labels`, and `other`, which is passed on as it is.
-        default: Its value when it is left out. Without one it is required, unless `optional`.
-        optional: Whether it may be left out, and then be None.
+        domain: The range of a number, or of each entry of a vector or a matrix. If it is a range of integers, methods
+            get the parameter as int64.
+        summary: A few words on its meaning, for `varieties info` and `--help`.
+        kind: What it holds. A `number`, `vector` or `matrix` may also be given as an array of them. The other kinds are
+            `law`, `laws`, `function`, `labels`, and `other`, which is passed on unchecked.
+        default: Its value when it is left out. Without a default it is required, unless it is `optional`.
+        optional: Whether it may be left out, in which case it is None.
         aliases: Other names for it, such as NumPy's. An alias may be a Python keyword, such as `lambda`.
-        replaces: The parameter that this one may be given instead of. That one is then None, unless
-            `convert` computes it.
-        convert: A function of parameters, by name, that gives the replaced one.
-        stop: Whether it is an integer that ends a range and is left out of it, and so may be 2**63.
+        replaces: The name of a parameter that this one is an alternative to, as a rate is to a scale. When this one is
+            given, the other is None, unless `convert` computes it.
+        convert: A function that computes the replaced parameter. Its arguments name the parameters that it needs.
+        stop: Whether it is the excluded upper end of a range of integers. It may then be 2**63, one more than int64
+            holds.
 
     Examples:
-        >>> positive = vr.Interval(0, None, open=True)
-        >>> vr.Parameter("rate", positive, "1 / scale", replaces="scale", convert=lambda rate: 1 / rate)
+        >>> vr.Parameter(
+        ...     "rate",
+        ...     vr.Interval(0, None, open=True),
+        ...     replaces="scale",
+        ...     convert=lambda rate: 1 / rate,
+        ... )
         <Parameter rate>
     """
 

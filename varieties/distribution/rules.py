@@ -72,15 +72,15 @@ def pick(values: Mapping[str, Any], names: Iterable[str], asker: Any) -> list[An
 
 
 class Rule:
-    """A condition on several parameters at once.
+    """A condition that involves several parameters, such as `low <= high`.
 
     Args:
-        predicate: Asks for parameters by name, and works on arrays.
-        text: The condition, worded to follow "needs".
-        edges: Parameters on either side of the condition's edge, which the checks try.
+        predicate: A function whose arguments name the parameters. It must work on arrays.
+        text: The condition as an error message should give it, after the word "needs".
+        edges: Sets of parameters near the boundary of the condition, for the conformance suite to try.
 
     Examples:
-        >>> vr.Rule(lambda low, high: low <= high, "low <= high", edges=[{"low": 1, "high": 1}])
+        >>> vr.Rule(lambda low, high: low <= high, "low <= high")
         <Rule low <= high>
     """
 

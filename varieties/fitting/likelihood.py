@@ -27,19 +27,19 @@ def fit(
     fixed: Mapping[str, Any] | None = None,
     truncate: tuple[float | None, float | None] | None = None,
 ) -> Law:
-    """Return the law of a distribution that fits some data best, by maximum likelihood.
+    """Fit a distribution to data by maximum likelihood.
 
     Args:
         distribution: The name of a univariate distribution that has a density or probabilities.
-        data: Independent observations.
-        fixed: The parameters that are known. All others are fitted, even those that have defaults.
+        data: A list or an array of independent observations.
+        fixed: The parameters that you know, by name. All the others are fitted, even those that have defaults.
         truncate: Bounds `(low, high)` beyond which nothing could have been observed, such as a reporting threshold.
 
     Returns:
-        The fitted law, truncated if the data were.
+        The fitted [`Law`][varieties.Law]. It is truncated if you gave `truncate`.
 
     Raises:
-        ParameterError: If the distribution can't give some of the data, or the likelihood has no maximum.
+        ParameterError: If some of the data are impossible under the distribution, or the likelihood has no maximum.
 
     Examples:
         >>> law = vr.fit("exponential", [1.0, 2.0, 6.0])

@@ -42,24 +42,26 @@ def match(
     quantiles: Mapping[float, ArrayLike] | None = None,
     fixed: Mapping[str, Any] | None = None,
 ) -> Law:
-    """Return the law of a distribution that has the given mean, spread or quantiles.
+    """Find the parameters that give a distribution a chosen mean, spread or quantiles.
 
-    Give as many targets as there are parameters to find. Targets and fixed parameters may be arrays, which broadcast.
+    Give as many of these targets as there are parameters to find. Targets and fixed parameters may be arrays, which
+    broadcast.
 
     Args:
         distribution: The name of a univariate distribution.
-        mean: The mean of its values.
-        sd: Their standard deviation.
-        cv: Their coefficient of variation: the standard deviation over the size of the mean.
-        median: Their median.
-        quantiles: The value at each of some levels. A discrete law gets each level in the middle of that value's step.
-        fixed: The parameters that are known. All others are solved for, even those that have defaults.
+        mean: The mean that the law should have.
+        sd: Its standard deviation.
+        cv: Its coefficient of variation, which is the standard deviation divided by the absolute mean.
+        median: Its median.
+        quantiles: A dict from probabilities to values, such as `{0.1: 2, 0.9: 30}`. The CDF of a discrete law jumps at
+            each value, and the probability is put in the middle of that jump.
+        fixed: The parameters that you know, by name. All the others are solved for, even those that have defaults.
 
     Returns:
-        A law that meets each target to about nine digits or better.
+        A [`Law`][varieties.Law] that meets each target to about nine digits or better.
 
     Raises:
-        ParameterError: If the targets are too few to settle the parameters, or no such law is found.
+        ParameterError: If there are too few targets to determine the parameters, or no law was found that meets them.
 
     Examples:
         >>> law = vr.match("gamma", mean=500, cv=0.5)

@@ -23,16 +23,18 @@ Name: TypeAlias = str | None
 
 
 class Generator(np.random.Generator):
-    """NumPy's `Generator` on a `Stream`. Make one with `vr.default_rng`.
+    """A subclass of `numpy.random.Generator` that draws from a `Stream`. Make one with `vr.default_rng`.
 
-    It is a subclass of `numpy.random.Generator`, so other libraries accept it, and it can be passed to a
-    `@numba.njit` function. Its methods are NumPy's, and those that draw from a distribution also take `method=`.
+    Libraries such as SciPy accept it, and you can pass it to a `@numba.njit` function. Its methods take the same
+    arguments as NumPy's. Those that draw from a distribution return a number, or an array if you give `size` or array
+    parameters. They also take `method=`, the name of the algorithm.
 
     Attributes:
         stream: Where its positions come from.
         bit_generator: One of NumPy's, for libraries that read raw bits. It is seeded from the stream's key and
             its position when the generator was made. The generator's own methods don't draw from it, but its
             `state` saves and restores the stream too.
+        stream (Stream): The stream that it draws from.
     """
 
     __slots__ = ("__weakref__", "_state", "stream")
@@ -70,19 +72,24 @@ class Generator(np.random.Generator):
         return state
 
     def child(self, name: str | int) -> Generator:
-        """Return the generator of `stream.child(name)`: independent of this one, and the same each time.
+        """Return an independent generator for one purpose or one run. The same name always gives the same one.
 
-        With an integer it also works in compiled code, so that each run of a `prange` loop can have its own.
+        Args:
+            name: A string or an integer. An integer also works in compiled code, so that each run of a `prange` loop
+                can have a generator of its own.
+
+        Returns:
+            The generator of `stream.child(name)`.
 
         Examples:
             >>> rng = vr.default_rng(42)
-            >>> rng.child(7).random() == rng.child(7).random()
-            True
+            >>> [rng.child(run).poisson(100) for run in (0, 1, 0)]
+            [90, 97, 90]
         """
         return Generator(self.stream.child(name))
 
     def spawn(self, n_children: int) -> list[Generator]:
-        """Return new independent generators, different ones at each call."""
+        """Return a list of `n_children` independent generators. Each call gives new ones."""
         return [Generator(stream) for stream in self.stream.spawn(conventions.index_of("n_children", n_children))]
 
     def random(self, size: Any = None, dtype: Any = np.float64, out: Any = None, *, method: Name = None) -> Any:
@@ -322,14 +329,21 @@ class Generator(np.random.Generator):
 def default_rng(seed: Any = None) -> Generator:
     """Return a generator that code written for `numpy.random.default_rng` can use unchanged.
 
+    Its values have the same distributions as NumPy's, but a seed gives other values than it does there.
+
     Args:
-        seed: A `Stream`, which it then moves; a `Generator` of ours, which is returned; or any seed
-            that `Stream` takes.
+        seed: An integer >= 0, any other seed that `Stream` takes, or None for different values each time. If it is a
+            `Stream`, the generator draws from that stream and moves it on.
+
+    Returns:
+        A [`Generator`][varieties.Generator]. If `seed` is one already, it is returned as it is.
 
     Examples:
         >>> rng = vr.default_rng(42)
-        >>> rng.gamma(2.5, size=(2, 3), method="cheng").shape
-        (2, 3)
+        >>> rng.normal(10, 2, size=3)
+        array([12.62061815,  9.34057789, 12.48768262])
+        >>> rng.gamma(2.5, size=3, method="cheng")
+        array([1.12733872, 2.1331268 , 0.4387039 ])
     """
     return seed if isinstance(seed, Generator) else Generator(seed)
 

@@ -50,7 +50,7 @@ class LawFunctions(Batched):
 
     @property
     def truncate(self) -> tuple[Any, Any] | None:
-        """Its inclusive bounds, with an infinity for no bound; None if it isn't truncated."""
+        """Its bounds `(low, high)`, with an infinity where there is none. It is None if the law isn't truncated."""
         if not self._bounded:
             return None
         low, high, labels = self.arguments.values[LOW], self.arguments.values[HIGH], self.labels
@@ -58,12 +58,12 @@ class LawFunctions(Batched):
 
     @property
     def labels(self) -> NDArray[Any] | None:
-        """The outcomes that stand for the values 0, 1, 2 and so on, if it has any."""
+        """The outcomes that it draws in place of 0, 1, 2 and so on, as a categorical law may. Otherwise it is None."""
         return self._parameters[self.distribution.labels] if self.distribution.labels else None
 
     @property
     def atomic(self) -> bool:
-        """Whether each value has a probability of its own, which `logpdf` then gives."""
+        """Whether each value has a probability of its own, as in a discrete or an empirical law."""
         return self.discrete or bool(self.distribution.atomic(self._parameters))
 
     @property
@@ -74,10 +74,13 @@ class LawFunctions(Batched):
         return truncation.bounded_support(support, *bounds, support.integer) if bounds else support
 
     def has(self, function: str) -> bool:
-        """Return whether the law has a function. One that it lacks raises `ParameterError` when it is called.
+        """Return whether the law has a function. Calling one that it lacks raises `ParameterError`.
 
         Args:
-            function: The name of a method, such as `"quantile"`.
+            function: The function's name, such as `"quantile"`.
+
+        Returns:
+            True if it can be called.
 
         Examples:
             >>> vr.law("normal").has("mean"), vr.law("cauchy").has("mean")
@@ -97,17 +100,17 @@ class LawFunctions(Batched):
     @overload
     def logpdf(self, x: ArrayLike) -> Any: ...
     def logpdf(self, x: Several | ArrayLike) -> Any:
-        """Return the log of the density, or of the probability if the law is discrete.
+        """Return the log of the density at x, or of the probability of x if the law is discrete.
 
         Args:
             x: A value or an array of values. It broadcasts with the law's array parameters.
 
         Returns:
-            A number for each value. It is -inf only where the density is 0, or its log is beyond float64.
+            A number for each x. It stays finite far in the tails, where the density itself rounds to 0.
 
         Examples:
-            >>> print(vr.law("laplace").logpdf(800))
-            -800.6931471805599
+            >>> print(vr.law("laplace").logpdf(800).round(4))
+            -800.6931
         """
         return self._functions().logpdf(self._point(x))
 
@@ -119,6 +122,12 @@ class LawFunctions(Batched):
     def pdf(self, x: ArrayLike) -> Any: ...
     def pdf(self, x: Several | ArrayLike) -> Any:
         """Return the density at x, or the probability of x if the law is discrete.
+
+        Args:
+            x: A value or an array of values. It broadcasts with the law's array parameters.
+
+        Returns:
+            A number for each x. It is 0 outside the support.
 
         Examples:
             >>> vr.law("exponential", rate=2).pdf([0, 1]).round(4)
@@ -134,10 +143,16 @@ class LawFunctions(Batched):
     @overload
     def logpmf(self, x: ArrayLike) -> Any: ...
     def logpmf(self, x: Several | ArrayLike) -> Any:
-        """Return the log of P(X = x).
+        """Return the log of the probability P(X = x) of a discrete law.
+
+        Args:
+            x: A value or an array of values. It broadcasts with the law's array parameters.
+
+        Returns:
+            A number for each x. It is -inf for a value that can't occur.
 
         Raises:
-            ParameterError: If the law has a density, and so no probabilities of single values.
+            ParameterError: If the law is continuous, so that single values have no probability.
 
         Examples:
             >>> print(vr.law("poisson", mean=3).logpmf(0))
@@ -154,10 +169,16 @@ class LawFunctions(Batched):
     @overload
     def pmf(self, x: ArrayLike) -> Any: ...
     def pmf(self, x: Several | ArrayLike) -> Any:
-        """Return P(X = x).
+        """Return the probability P(X = x) of a discrete law.
+
+        Args:
+            x: A value or an array of values. It broadcasts with the law's array parameters.
+
+        Returns:
+            A probability for each x.
 
         Raises:
-            ParameterError: If the law has a density, and so no probabilities of single values.
+            ParameterError: If the law is continuous, so that single values have no probability.
 
         Examples:
             >>> vr.law("binomial", trials=2, p=0.5).pmf([0, 1, 2]).round(4)
@@ -173,7 +194,13 @@ class LawFunctions(Batched):
     @overload
     def cdf(self, x: ArrayLike) -> Any: ...
     def cdf(self, x: Several | ArrayLike) -> Any:
-        """Return P(X <= x).
+        """Return the cumulative distribution function, P(X <= x).
+
+        Args:
+            x: A value or an array of values. It broadcasts with the law's array parameters.
+
+        Returns:
+            A probability for each x.
 
         Examples:
             >>> vr.law("normal").cdf([0, 1.96]).round(4)
@@ -190,6 +217,12 @@ class LawFunctions(Batched):
     def sf(self, x: Several | ArrayLike) -> Any:
         """Return the survival function P(X > x). Unlike `1 - cdf(x)`, it is accurate in the upper tail.
 
+        Args:
+            x: A value or an array of values. It broadcasts with the law's array parameters.
+
+        Returns:
+            A probability for each x.
+
         Examples:
             >>> print(f"{vr.law('normal').sf(10):.4g}")
             7.62e-24
@@ -203,7 +236,13 @@ class LawFunctions(Batched):
     @overload
     def logcdf(self, x: ArrayLike) -> Any: ...
     def logcdf(self, x: Several | ArrayLike) -> Any:
-        """Return the log of P(X <= x). For a univariate law it stays finite where the CDF itself underflows.
+        """Return the log of P(X <= x).
+
+        Args:
+            x: A value or an array of values. It broadcasts with the law's array parameters.
+
+        Returns:
+            A number for each x. For a univariate law it stays finite where `cdf` itself rounds to 0.
 
         Examples:
             >>> print(vr.law("normal").logcdf(-100).round(3))
@@ -218,7 +257,13 @@ class LawFunctions(Batched):
     @overload
     def logsf(self, x: ArrayLike) -> Any: ...
     def logsf(self, x: Several | ArrayLike) -> Any:
-        """Return the log of P(X > x). For a univariate law it stays finite where `sf` itself underflows.
+        """Return the log of P(X > x).
+
+        Args:
+            x: A value or an array of values. It broadcasts with the law's array parameters.
+
+        Returns:
+            A number for each x. For a univariate law it stays finite where `sf` itself rounds to 0.
 
         Examples:
             >>> print(vr.law("poisson", mean=2).logsf(500).round(3))
@@ -233,10 +278,13 @@ class LawFunctions(Batched):
     @overload
     def quantile(self, p: ArrayLike) -> Any: ...
     def quantile(self, p: Several | ArrayLike) -> Any:
-        """Return the least x with `cdf(x) >= p`.
+        """Return the inverse of the CDF, which SciPy calls `ppf`.
 
         Args:
             p: A probability or an array of them. 0 and 1 give the ends of the law, which may be infinite.
+
+        Returns:
+            For each p, the least x with `cdf(x) >= p`. It is a float even for a discrete law.
 
         Examples:
             >>> vr.law("poisson", mean=30).quantile([0.05, 0.95])
@@ -251,7 +299,13 @@ class LawFunctions(Batched):
     @overload
     def isf(self, p: ArrayLike) -> Any: ...
     def isf(self, p: Several | ArrayLike) -> Any:
-        """Return the least x with `sf(x) <= p`. Unlike `quantile(1 - p)`, it is accurate for a tiny p.
+        """Return the inverse of the survival function. Unlike `quantile(1 - p)`, it is accurate for a tiny p.
+
+        Args:
+            p: The probability of the upper tail, or an array of them.
+
+        Returns:
+            For each p, the least x with `sf(x) <= p`.
 
         Examples:
             >>> print(vr.law("normal").isf(1e-100).round(4))
@@ -260,7 +314,10 @@ class LawFunctions(Batched):
         return self._inverse("isf", self._point(p, ()))
 
     def median(self) -> Any:
-        """Return `quantile(0.5)`.
+        """Return the median.
+
+        Returns:
+            `quantile(0.5)`, which is an array if the parameters are.
 
         Examples:
             >>> print(vr.law("exponential").median().round(4))
@@ -285,11 +342,14 @@ class LawFunctions(Batched):
         return self.quantile(tail), self.isf(tail)
 
     def mean(self) -> Any:
-        """Return the mean. It is inf if it diverges.
+        """Return the mean.
+
+        Returns:
+            A number, or an array if the parameters or the values are arrays. It is inf where the mean is infinite.
 
         Raises:
-            ParameterError: If there is no mean, as when it diverges in both tails. With array parameters of which
-                only some have a mean, the others get inf.
+            ParameterError: If the mean is undefined, as for the Cauchy distribution. If it is undefined for only some
+                entries of an array parameter, those get inf instead.
 
         Examples:
             >>> vr.law("pareto", shape=[1, 3]).mean()
@@ -298,10 +358,11 @@ class LawFunctions(Batched):
         return self._functions().mean()
 
     def variance(self) -> Any:
-        """Return the variance, which is inf if it diverges.
+        """Return the variance.
 
         Returns:
-            For a law of vectors, the covariance matrix. For a law of matrices, the variance of each entry.
+            A number, which is inf if the variance is infinite. A law of vectors gives its covariance matrix, and a law
+            of matrices gives the variance of each entry.
 
         Examples:
             >>> print(vr.law("gamma", shape=3, scale=2).variance())
@@ -310,7 +371,10 @@ class LawFunctions(Batched):
         return self._functions().variance()
 
     def std(self) -> Any:
-        """Return the standard deviation, or that of each entry if the law is multivariate.
+        """Return the standard deviation.
+
+        Returns:
+            A number, or one for each entry if the law is multivariate.
 
         Examples:
             >>> vr.law("multivariate-normal", cov=[[4, 1], [1, 9]]).std()

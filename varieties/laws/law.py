@@ -59,15 +59,16 @@ class Catalogue(LawMaker, MethodFinder, Protocol):
 
 
 class Law(LawFunctions, LawTransforms):
-    """A distribution with checked parameters, optional bounds and a method. Make one with `vr.law`.
+    """A distribution with its parameters filled in, and the method that draws from it. Make one with `vr.law`.
 
-    It is immutable and picklable. Where parameters are arrays, `law[index]` picks some of them.
+    A law can't be changed, and can be pickled. If its parameters are arrays, it stands for an array of laws, and
+    `law[index]` picks some of them. Arithmetic with a number, such as `2 * law + 1`, gives another law.
 
     Attributes:
-        distribution (Distribution): Its family.
-        method (Method): How it is sampled.
+        distribution (Distribution): The distribution that it belongs to.
+        method (Method): The algorithm that draws from it.
         batch_shape (tuple): The shape that its array parameters broadcast to.
-        value_shape (tuple): The shape of one value; () if it is univariate.
+        value_shape (tuple): The shape of one value, which is `()` for a number.
         discrete (bool): Whether its values are integers.
     """
 
@@ -276,7 +277,16 @@ class Law(LawFunctions, LawTransforms):
     def sample(self, size: int | float | np.integer | Sequence[int], rng: object = None) -> NDArray[Any]: ...
 
     def sample(self, size: Size = None, rng: object = None) -> Any:
-        """Draw values from it, as `vr.sample(law, size=size, rng=rng)` does.
+        """Draw values from the law. This is short for `vr.sample(law, size=size, rng=rng)`.
+
+        Args:
+            size: The shape of the result. A multivariate distribution adds the axes of one value after it. By default
+                it is the shape of the parameters.
+            rng: Where the randomness comes from: a seed, a `Stream`, a generator from `vr.default_rng`, or a `Source`.
+                Leave it out for different values each time.
+
+        Returns:
+            An array, or a single value without `size`.
 
         Examples:
             >>> vr.law("poisson", mean=4).sample(3, rng=42)

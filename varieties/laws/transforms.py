@@ -52,10 +52,11 @@ class LawTransforms:
     __array_ufunc__ = None  # so that a NumPy number on the left leaves the operation to the law
 
     def map(self, transform: str | Callable[[NDArray[Any]], ArrayLike]) -> Law:
-        """Return the law of a function of its values.
+        """Return the law of f(X), where X has this law.
 
-        The result keeps the CDF and the quantiles if x appears once, in operations that are monotone on this law's
-        support. `+`, `-`, `*`, `/` and `**` with a number are short for this.
+        The result has a CDF and quantiles if x appears once in the formula, and each operation is monotone on this
+        law's support. Otherwise you can still draw from it. Using `+`, `-`, `*`, `/` or `**` on a law and a number is
+        short for `map`.
 
         Args:
             transform: A formula in x, or a Python function that takes and returns an array.
@@ -65,7 +66,7 @@ class LawTransforms:
 
         Examples:
             >>> side = vr.law("uniform", high=100).map("sqrt(x)")
-            >>> float(side.quantile(0.25))
+            >>> print(side.quantile(0.25))
             5.0
         """
         laws = getattr(self.arguments.laws, "builtins", self.arguments.laws)  # a plugin may have taken the name
@@ -81,9 +82,9 @@ class LawTransforms:
         return self._parameters["base"].map(template.format(*texts, x=own if is_argument else f"({own})"))
 
     def clip(self, low: float | None = None, high: float | None = None) -> Law:
-        """Return the law of its values held between two bounds, each of which then has a probability of its own.
+        """Return the law of X clipped to two bounds: a value beyond a bound is moved onto it.
 
-        Truncation, in contrast, leaves out the values beyond the bounds.
+        Each bound then has a probability of its own. To leave those values out instead, use `truncate=`.
 
         Args:
             low: The least value, or None for no bound.
@@ -110,29 +111,38 @@ class LawTransforms:
         return self._then("minimum({x}, {})", high) if has_high else self._then("{x}")
 
     def exp(self) -> Law:
-        """Return the law of the exponentials of its values.
+        """Return the law of exp(X), where X has this law.
+
+        Returns:
+            A law of the distribution `transformed`.
 
         Examples:
-            >>> float(vr.law("normal").exp().quantile(0.5))
+            >>> print(vr.law("normal").exp().median())
             1.0
         """
         return self._then("exp({x})")
 
     def log(self) -> Law:
-        """Return the law of the natural logarithms of its values, which must be positive.
+        """Return the law of log(X), where X has this law and is positive.
+
+        Returns:
+            A law of the distribution `transformed`.
 
         Examples:
-            >>> float(vr.law("lognormal").log().cdf(0))
+            >>> print(vr.law("lognormal").log().cdf(0))
             0.5
         """
         return self._then("log({x})")
 
     def floor(self) -> Law:
-        """Return the discrete law of its values rounded down to integers.
+        """Return the law of X rounded down to an integer.
+
+        Returns:
+            A discrete law of the distribution `transformed`.
 
         Examples:
-            >>> float(vr.law("uniform", high=4).floor().mean().round(9))
-            1.5
+            >>> vr.law("uniform", high=2.5).floor().pmf([0, 1, 2]).round(4)
+            array([0.4, 0.4, 0.2])
         """
         return self._then("integer(floor({x}))")
 

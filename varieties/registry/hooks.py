@@ -17,37 +17,41 @@ hookimpl = pluggy.HookimplMarker("varieties")
 
 @hookspec
 def varieties_distributions() -> Iterable[Distribution]:
-    """Return the plugin's new distributions."""
+    """Return a list of the distributions that the plugin adds."""
 
 
 @hookspec
 def varieties_methods() -> Iterable[Method]:
-    """Return the plugin's methods, for its own distributions or anyone's."""
+    """Return a list of the plugin's methods. They may be for its own distributions, or for any other."""
 
 
 @hookspec
 def varieties_generic_methods(distribution: Distribution) -> Iterable[Method]:
-    """Return methods for this distribution that the plugin offers to many, such as one that needs only a CDF.
+    """Return the methods that the plugin offers to this distribution as one of many.
 
-    It is called for each distribution, whoever's it is, when one of these methods is first looked for.
+    Use it for an algorithm that serves any distribution with, say, a CDF. It is called once for each distribution, when
+    such a method is first looked for.
     """
 
 
 @hookspec
 def varieties_sources() -> Iterable[SourceType]:
-    """Return the plugin's uniform generators."""
+    """Return a list of the plugin's uniform generators, each as a `vr.SourceType`."""
 
 
 @hookspec
 def varieties_checks() -> Iterable[Any]:
-    """Return checks to add to the conformance suite."""
+    """Return a list of `vr.Check` objects to add to the conformance suite."""
 
 
 @hookspec
 def varieties_libraries() -> Iterable[Any]:
-    """Return a `vr.Library` for each other library that `vr.audit` should know. It is called when one is looked for."""
+    """Return a `vr.Library` for each other library that `vr.audit` should know by name."""
 
 
 @hookspec(firstresult=True)
 def varieties_as_law(value: object, registry: Any) -> Law | None:
-    """Return a law, made by `registry.law`, for a foreign object such as a SciPy distribution; or None."""
+    """Turn another library's object, such as a SciPy distribution, into a law.
+
+    Make the law with `registry.law`. Return None for an object that the plugin doesn't know.
+    """

@@ -40,16 +40,17 @@ class Branch(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Explanation:
-    """How a draw would run. Print it, or read its fields. Make one with `vr.explain`.
+    """What `vr.explain` found out about a draw. Print it, or read its attributes.
 
     Attributes:
         distribution: The name of the distribution.
         method: The name of the method.
         reason: Why that method is used.
-        branches: The method itself, or each branch of a hybrid that the parameters pick. Each has a `name`, a
-            `kind`, a `range`, its `share` of the values, a `tier`, and the `reason` for that tier.
-        threads: How many threads would share the work.
-        repeated: What happens when a program makes this kind of call again and again.
+        branches: The parts of the method that would make the values. A hybrid may use several, and any other method is
+            its own only branch. Each has a `name`, a `kind`, the `range` of parameters that it covers, and its `share`
+            of the values. Its `tier` says whether it would run as compiled code, and its `reason` says why.
+        threads: The number of threads that would share the work.
+        repeated: Whether many such calls would skip Python's overhead, and if not, why not.
     """
 
     distribution: str
@@ -83,21 +84,23 @@ def explain(
     threads: int | None = None,
     **parameters: Any,
 ) -> Explanation:
-    """Say which method, branches and tier `vr.sample` would use for the same arguments, and why.
+    """Say how `vr.sample` would run with the same arguments: by which method, as what kind of code, and why.
 
-    Nothing is drawn, and no stream moves. The answer is for this moment: a method changes to
-    compiled code once the work so far would have paid for compiling it.
+    Use it when a draw is slower than you expect. It draws nothing, and moves no stream. The answer can change as a
+    program runs, because a method is compiled once it has done enough work to pay for that.
 
     Returns:
-        An `Explanation`, which prints as text.
+        An [`Explanation`][varieties.Explanation], which prints as a few lines of text.
 
     Raises:
         ParameterError: If `vr.sample` would refuse the parameters, the method, the size or the dtype.
 
     Examples:
         >>> found = vr.explain("gamma", shape=[0.5, 2, 3, 4])
-        >>> found.method, [(each.name, each.share) for each in found.branches]
-        ('marsaglia-tsang', [('plain', 0.75), ('boosted', 0.25)])
+        >>> found.method, found.reason
+        ('marsaglia-tsang', 'the default')
+        >>> [(branch.name, branch.share) for branch in found.branches]
+        [('plain', 0.75), ('boosted', 0.25)]
     """
     registry = default_registry()
     law = registry.law(distribution, method=method, truncate=truncate, **parameters)

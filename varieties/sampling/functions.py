@@ -71,28 +71,46 @@ def sample(
     threads: int | None = None,
     **parameters: object,
 ) -> Any:
-    """Draw values from a distribution.
+    """Draw random values from a distribution.
 
-    Value i depends on the seed, the names of the distribution and the method, the parameters and i.
-    Two calls with equal names and an equal seed are therefore coupled: pass one `Stream` to both.
+    Each value has a position, and depends only on that position, the seed, the distribution, the method and the
+    parameters. So the 700th value is the same whether you draw 1,000 values or only that one.
+
+    Two calls with the same integer seed, distribution and method reuse the same random numbers, even if their
+    parameters differ. For independent draws, pass one `Stream` to both.
 
     Args:
-        distribution: A name, or a law.
-        size: The shape of the result, to which a multivariate value adds its axes. Without it, the
-            parameters' shape; a scalar if they are scalars.
-        method: The name of a method; by default the distribution's own default.
-        rng: A `Stream`, a `Source`, or any seed that `Stream` takes.
-        truncate: Inclusive bounds `(low, high)`; either may be an array or None.
-        start: The position of the first value. With a `Stream` it is absolute and leaves it unmoved.
-        out: An array to fill.
+        distribution: The name of a distribution, such as `"gamma"`, or a law from `vr.law`.
+        size: The shape of the result. A multivariate distribution adds the axes of one value after it. By default it is
+            the shape of the parameters.
+        method: The name of the algorithm, one of `vr.methods(distribution)`. Leave it out for the default.
+        rng: Where the randomness comes from: a seed, a `Stream`, a generator from `vr.default_rng`, a `Source` or a
+            design. Leave it out for different values each time.
+        truncate: Bounds `(low, high)` that the values are restricted to, ends included. Either may be an array, or None
+            for no bound.
+        start: The position of the first value, counted from 0. With a `Stream`, it counts from the stream's beginning,
+            and the stream doesn't move.
+        out: An array to fill, in place of a new one.
         dtype: float32, or a narrower integer type. A value that doesn't fit raises `ParameterError`.
-        threads: At most so many threads; by default VARIETIES_THREADS, or else every core.
-        **parameters: The distribution's parameters. Arrays broadcast as in NumPy.
+        threads: The most threads to use. The default is the variable `VARIETIES_THREADS`, or else one per core. The
+            values don't depend on it.
+        **parameters: The distribution's parameters, such as `shape=2.5`. Arrays broadcast as in NumPy.
+
+    Returns:
+        An array of float64, or of int64 for a discrete distribution. Without `size`, scalar parameters give a single
+        value.
+
+    Raises:
+        ParameterError: If a name is unknown, a parameter is out of range, or the method doesn't cover the parameters.
+        SamplingError: If the draw can't finish, as when a source runs out.
 
     Examples:
-        >>> x = vr.sample("gamma", shape=2.5, size=1000, method="cheng", rng=42)
-        >>> bool(x[700] == vr.sample("gamma", shape=2.5, start=700, method="cheng", rng=42))
-        True
+        >>> vr.sample("gamma", shape=2.5, size=4, rng=42)
+        array([2.88056959, 1.74664044, 4.0913193 , 2.1154392 ])
+        >>> vr.sample("gamma", shape=2.5, size=2, start=2, rng=42)
+        array([4.0913193, 2.1154392])
+        >>> vr.sample("poisson", mean=[1, 10, 100], rng=42)
+        array([ 0,  9, 90])
     """
     if type(distribution) is str:
         plan, values = default_registry().request(distribution, method, truncate, parameters)
@@ -107,17 +125,30 @@ def sample(
 def law(
     distribution: LawLike, *, method: str | Method | None = None, truncate: Bounds = None, **parameters: object
 ) -> Law:
-    """Return a law: a value that can be sampled, passed as a parameter, or asked for its CDF.
+    """Return a law: a distribution with its parameters filled in.
+
+    You can draw from a law, ask for its CDF or its mean, and pass it wherever a distribution is expected.
 
     Args:
-        distribution: A name, a law, or a dict with the key `distribution` and these keywords.
-        method: The name of a method.
-        truncate: Inclusive bounds `(low, high)`; either may be an array or None.
-        **parameters: The distribution's parameters.
+        distribution: The name of a distribution, another law, or a frozen SciPy distribution. It may also be a dict
+            that has the name under the key `distribution`, and the other arguments under theirs.
+        method: The name of the algorithm, one of `vr.methods(distribution)`. Leave it out for the default.
+        truncate: Bounds `(low, high)` that the values are restricted to, ends included. Either may be an array, or None
+            for no bound.
+        **parameters: The distribution's parameters, such as `shape=2.5`. Arrays broadcast as in NumPy.
+
+    Returns:
+        A [`Law`][varieties.Law]. It keeps copies of any arrays that you gave.
+
+    Raises:
+        ParameterError: If a name is unknown, a parameter is out of range, or the method doesn't cover the parameters.
 
     Examples:
-        >>> float(vr.law("exponential", rate=2).mean())
-        0.5
+        >>> wait = vr.law("exponential", rate=2)
+        >>> print(wait.mean(), wait.cdf(1).round(4))
+        0.5 0.8647
+        >>> wait.sample(3, rng=42)
+        array([0.20849422, 1.71958921, 0.67800791])
     """
     return default_registry().law(distribution, method=method, truncate=truncate, **parameters).detached()
 
@@ -130,32 +161,76 @@ def sampler(
     truncate: Bounds = None,
     **parameters: object,
 ) -> Sampler:
-    """Return a sampler, for many draws from one law. The arguments are those of `sample`.
+    """Return a sampler, which does a method's set-up once and then draws from one law again and again.
 
-    From a seed it gives the values that `sample` gives. From a `Stream` it spawns one of its own.
+    Args:
+        distribution: The name of a distribution, such as `"gamma"`, or a law from `vr.law`.
+        method: The name of the algorithm, one of `vr.methods(distribution)`. Leave it out for the default.
+        rng: A seed, a `Stream` or a `Source`. With a seed, the sampler gives the same values as `vr.sample`. With a
+            `Stream`, it spawns an independent stream of its own.
+        truncate: Bounds `(low, high)` that the values are restricted to, ends included. Either may be an array, or None
+            for no bound.
+        **parameters: The distribution's parameters, such as `shape=2.5`. Arrays broadcast as in NumPy.
+
+    Returns:
+        A [`Sampler`][varieties.Sampler].
 
     Examples:
-        >>> arrivals = vr.sampler("poisson", mean=4, method="table", rng=42)
-        >>> first, more = next(arrivals), arrivals.draw(1000)
+        >>> arrivals = vr.sampler("poisson", mean=4, rng=42)
+        >>> next(arrivals)
+        2
+        >>> arrivals.draw(5)
+        array([6, 9, 1, 8, 4])
     """
     return Sampler(law(distribution, method=method, truncate=truncate, **parameters), rng)
 
 
 def batch(size: int, *, rng: Rng = None, start: int | None = None) -> Batch:
-    """Return `size` positions as a `Batch`, for a simulation whose run i mustn't depend on the other runs.
+    """Return the randomness for `size` runs of a simulation, in which no run depends on the others.
+
+    Run 2 then gives the same result however many runs there are, even if the runs draw different numbers of values.
+
+    Args:
+        size: The number of runs.
+        rng: Where the randomness comes from: a seed, a `Stream`, a generator from `vr.default_rng`, or a `Source`.
+            Leave it out for different values each time.
+        start: The number of the first run, counted from 0.
+
+    Returns:
+        A [`Batch`][varieties.Batch]. Each of its draws gives one value for each run.
 
     Examples:
+        Draw the number of claims in each of three years, and then each claim's size.
+
         >>> years = vr.batch(3, rng=42)
-        >>> claims = years.repeat(years.sample("poisson", mean=30)).sample("gamma", shape=2)
+        >>> counts = years.sample("poisson", mean=2)
+        >>> counts
+        array([3, 2, 4])
+        >>> years.repeat(counts).sample("gamma", shape=2).round(2)
+        array([2.63, 0.81, 0.78, 0.07, 1.88, 2.13, 1.92, 2.91, 1.32])
     """
     count = whole_number("size", size)
     return Batch(supply_for(rng, start, count).salted(BATCH_SALT), count, default_registry(), "The simulation")
 
 
 def source(name: str, /, *arguments: Any, **keywords: Any) -> Source:
-    """Return a sequential source of uniforms, for `rng=`. The further arguments are that source's own.
+    """Return a named generator of uniform numbers, such as RANDU, to pass as `rng=` or to test.
+
+    Args:
+        name: One of the names that `varieties source list` prints.
+        *arguments: That source's own arguments.
+        **keywords: The same by name, such as `seed=`. Without a seed, a source starts from a fixed one of its own, so
+            it gives the same numbers each time.
+
+    Returns:
+        A [`Source`][varieties.Source].
+
+    Raises:
+        ParameterError: If the name is unknown, or the source doesn't take those arguments.
 
     Examples:
+        >>> vr.source("lcg", a=5, c=3, m=16, seed=1).uniforms(3)
+        array([0.5   , 0.6875, 0.625 ])
         >>> vr.sample("uniform", high=10, size=2, rng=vr.source("replay", [0.25, 0.5]))
         array([2.5, 5. ])
     """
@@ -163,18 +238,52 @@ def source(name: str, /, *arguments: Any, **keywords: Any) -> Source:
 
 
 def distributions() -> list[str]:
-    """Return the names of all the distributions."""
+    """List the distributions that can be drawn from, including those of plugins.
+
+    Returns:
+        Their names, in alphabetical order.
+
+    Examples:
+        >>> vr.distributions()[:4]
+        ['arcsine', 'ball', 'bernoulli', 'beta']
+    """
     return [each.name for each in default_registry().distributions()]
 
 
 def methods(distribution: str) -> list[str]:
-    """Return the names of a distribution's methods, the default first."""
+    """List the algorithms that can draw from a distribution.
+
+    Args:
+        distribution: The name of a distribution.
+
+    Returns:
+        The names of its own methods, with the default first. Methods that serve many distributions, such as
+        `interpolation`, are left out.
+
+    Examples:
+        >>> vr.methods("cauchy")
+        ['inversion', 'normal-ratio', 'disc']
+    """
     return [each.name for each in default_registry().methods(distribution)]
 
 
 def register(*items: Any) -> None:
-    """Add distributions, methods, source types or checks without a package, as in a notebook.
+    """Make your own distributions, methods, sources or checks available by name, without packaging a plugin.
 
-    An item may replace one that was added in this way, but never a plugin's.
+    You can register a name again, as when you rerun a notebook's cell.
+
+    Args:
+        *items: `Distribution`, `Method`, `SourceType` or `Check` objects, or modules that define some.
+
+    Raises:
+        PluginError: If a name belongs to an installed plugin, or to a built-in item of the first release.
+
+    Examples:
+        >>> @vr.vector_method("rayleigh", "root", inputs=["exponential"])
+        ... def root(e):
+        ...     return vr.math.sqrt(2 * e)
+        >>> vr.register(root)
+        >>> vr.sample("rayleigh", method="root", size=3, rng=42)
+        array([0.31290729, 1.38255597, 1.38366882])
     """
     default_registry().register(*items)

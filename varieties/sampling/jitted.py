@@ -122,27 +122,29 @@ def _is_traced(name: str, method: Method, bounded: bool) -> bool:
 
 
 def jit(distribution: str | Law, method: str | Method | None = None, truncate: bool = False) -> Jitted:
-    """Return a function of `rng` and the parameters that draws one value.
+    """Return a function that draws one value, and that you can call from code that Numba compiles.
 
-    The function works in plain Python, in a `@vr.kernel`, in a loop method and in `@numba.njit`, and gives the
-    same values in each. Its `rng` is a generator from `vr.default_rng`, or a loop method's own. Its parameters are
-    the distribution's, in the order that `varieties info` lists them.
+    The function takes `rng` and then the distribution's parameters, in the order that `varieties info` lists them. Its
+    `rng` is a generator from `vr.default_rng`, or the `rng` of a loop method. It gives the same values in plain Python,
+    in `@numba.njit`, in a `@vr.kernel` and in a loop method.
 
     Args:
-        distribution: A name. Or a law, whose function then takes only `rng`.
-        method: The name of a vector or loop method, or of a hybrid of them. By default it is the default.
+        distribution: The name of a distribution. It may also be a law, and then the function takes only `rng`.
+        method: The name of a vector or loop method, or of a hybrid of them. Leave it out for the default.
         truncate: Whether the function also takes the bounds `low` and `high`, after the parameters.
 
     Returns:
-        The function.
+        A function `draw(rng, ...)` that returns one number.
 
     Raises:
-        ParameterError: If the method works only on whole arrays. The message names the methods that will do.
+        ParameterError: If the method works only on whole arrays. The message names the methods that would do.
 
     Examples:
         >>> cheng = vr.jit("gamma", method="cheng")
-        >>> cheng(vr.default_rng(42), 2.5) == vr.sample("gamma", shape=2.5, method="cheng", rng=42)
-        True
+        >>> cheng(vr.default_rng(42), 2.5)
+        0.9504364691081525
+        >>> vr.sample("gamma", shape=2.5, method="cheng", rng=42)
+        0.9504364691081525
     """
     registry = default_registry()
     if not isinstance(truncate, bool) or (truncate and not isinstance(distribution, str)):

@@ -22,13 +22,13 @@ MOST_BUFFERED = 4096
 
 
 class Counts(NamedTuple):
-    """What a sampler's values have cost.
+    """The work that a sampler has done so far.
 
     Attributes:
-        values: How many it has made, those in its buffer included.
-        attempts: How many attempts they took; None if a loop or array method made any, since only the
-            method itself knows what it counts as an attempt.
-        uniforms: How many uniforms they took. A normal input counts as one in a vector method.
+        values: The number of values made, including any that `next` has drawn ahead.
+        attempts: The number of attempts, accepted or rejected. It is None for a loop or array method, whose attempts
+            can't be seen from outside.
+        uniforms: The number of uniforms used. In a vector method, a normal input counts as one.
     """
 
     values: int = 0
@@ -37,13 +37,16 @@ class Counts(NamedTuple):
 
 
 class Sampler:
-    """A law whose set-up has run, with a stream of its own. Make one with `vr.sampler`.
+    """A law that is ready to draw from, with a stream of its own. Make one with `vr.sampler`.
 
-    `draw` and `next` continue one sequence. Give each thread a sampler of its own.
+    `next(sampler)` returns one value, and `draw` returns many. Both continue the same sequence. A sampler is not safe
+    to share between threads, so give each thread its own.
 
     Attributes:
         law: What it samples.
         counts: The values, attempts and uniforms so far.
+        law (Law): The law that it draws from.
+        counts (Counts): The values, attempts and uniforms so far.
     """
 
     def __init__(self, law: Law, rng: Any) -> None:
@@ -81,7 +84,26 @@ class Sampler:
         dtype: DTypeLike | None = None,
         threads: int | None = None,
     ) -> Any:
-        """Return the next values. The arguments are those of `vr.sample`."""
+        """Draw the next values.
+
+        Args:
+            size: The shape of the result. A multivariate distribution adds the axes of one value after it. By default
+                it is the shape of the parameters.
+            out: An array to fill, in place of a new one.
+            dtype: float32, or a narrower integer type. A value that doesn't fit raises `ParameterError`.
+            threads: The most threads to use. The default is the variable `VARIETIES_THREADS`, or else one per core. The
+                values don't depend on it.
+
+        Returns:
+            An array, or a single value without `size`.
+
+        Examples:
+            >>> normals = vr.sampler("normal", method="polar", rng=42)
+            >>> normals.draw(4)
+            array([-0.46299364, -0.57962813,  1.37092421,  0.19394321])
+            >>> normals.counts
+            Counts(values=4, attempts=4, uniforms=4.0)
+        """
         start = self._position - len(self._buffer) if isinstance(self._rng, Stream) else None
         result, count, (attempts, uniforms) = draw(self.law, size, self._rng, start, out, dtype, threads)
         self._position += count - len(self._buffer)

@@ -52,18 +52,19 @@ def _streams(seed: Any, layout: str, count: int | None) -> list[Stream]:
 
 
 class StreamSource(Source):
-    """The words of a stream as a source: `vr.source("philox")`.
+    """The random bits behind a `Stream` as a source, so that they can be tested. It is `vr.source("philox")`.
 
     Args:
         seed: Any seed that `Stream` takes.
-        layout: `positions` reads the first slot of each position, and `slots` all those of one
-            position. `seeds` and `children` take turns among the streams of consecutive seeds,
-            or among the children 0, 1, 2, ... of one.
-        streams: How many streams take turns; by default 1024.
+        layout: The order in which the bits are read. `positions` reads the first slot of each position in turn, and
+            `slots` reads all the slots of one position. `seeds` takes turns among the streams of consecutive seeds,
+            and `children` among the children 0, 1, 2, ... of one stream.
+        streams: The number of streams that take turns. The default is 1024.
 
     Examples:
-        >>> vr.source("philox", seed=42, layout="children", streams=8).skip(10**12).uniforms(3).shape
-        (3,)
+        >>> source = vr.source("philox", seed=42, layout="children", streams=8)
+        >>> source.skip(10**12).uniforms(3)
+        array([0.74243165, 0.00291201, 0.63184686])
     """
 
     modulus = 2**64

@@ -38,17 +38,18 @@ def first_false(holds: Any) -> tuple[tuple[int, ...], str]:
 
 
 class Interval:
-    """A range of finite numbers.
+    """A range of finite numbers, such as a parameter's domain or a law's support. Test a number with `in`.
 
     Args:
-        low: The lower end, or None for none.
-        high: The upper end, or None for none.
+        low: The lower end, or None if there is none.
+        high: The upper end, or None if there is none.
         open: Which ends are left out: `"low"`, `"high"`, or True for both.
         integer: Whether it holds whole numbers only.
 
     Examples:
-        >>> vr.Interval(0, 1, open="low").describe("p")
-        '0 < p <= 1'
+        >>> positive = vr.Interval(0, None, open=True)
+        >>> 0 in positive, 0.5 in positive
+        (False, True)
     """
 
     __slots__ = ("greatest", "high", "integer", "least", "low", "open_high", "open_low")
@@ -106,7 +107,18 @@ class Interval:
         return self.holds(value) is True
 
     def describe(self, name: str = "x") -> str:
-        """Return the interval as a condition on a name."""
+        """Write the interval as a condition on a variable.
+
+        Args:
+            name: The variable's name.
+
+        Returns:
+            The text that error messages use.
+
+        Examples:
+            >>> vr.Interval(0, 1, open="low").describe("p")
+            '0 < p <= 1'
+        """
         above, below = "<" if self.open_low else "<=", "<" if self.open_high else "<="
         if self.low is not None and self.high is not None:
             text = f"{show(self.low)} {above} {name} {below} {show(self.high)}"
