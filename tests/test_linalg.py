@@ -31,6 +31,39 @@ def test_matmul_takes_transposed_and_strided_matrices(right):
             np.testing.assert_allclose(linalg.matmul(a, b), a @ b, atol=1e-13)
 
 
+@pytest.fixture
+def small_blocks(monkeypatch):
+    sizes = {"CACHED": 100, "ROWS": 19, "TERMS": 24, "FEW_ROWS": 8, "FEW_TERMS": 5, "LARGEST_UNBLOCKED": 20}
+    for name, size in sizes.items():
+        monkeypatch.setattr(linalg, name, size)
+
+
+def on_both_tiers(function, *arguments, **keywords):
+    results = []
+    for mode in ("never", "always"):
+        with compile_mode(mode):
+            results.append(function(*arguments, **keywords).tobytes())
+    return results
+
+
+@pytest.mark.parametrize(("m", "k", "n"), [(1, 50, 50), (7, 70, 33), (45, 49, 64), (45, 200, 3)])
+@pytest.mark.parametrize("upper", [False, True])
+def test_blocks_dont_change_a_product(m, k, n, upper, small_blocks):
+    a, b = RNG.normal(size=(2, m, k)), RNG.normal(size=(2, k, n))
+    b = np.triu(b) if upper else b
+    for pair in ((a, b), (a[0], b[0]), (np.asfortranarray(a[0]), np.asfortranarray(b[0])), (a[0, ::-1], b[0])):
+        plain, compiled = on_both_tiers(linalg.matmul, *pair, upper=upper)
+        assert plain == compiled
+
+
+@pytest.mark.parametrize(("dimension", "rank"), [(19, 30), (23, 30), (97, 120), (97, 40)])
+def test_blocks_dont_change_a_factor_and_only_the_lower_triangle_is_read(dimension, rank, small_blocks):
+    roots = RNG.normal(size=(2, dimension, rank))
+    matrices = roots @ roots.mT
+    spoiled = np.where(np.tri(dimension, dtype=bool), matrices, np.nan)
+    assert len({*on_both_tiers(linalg.cholesky, matrices), *on_both_tiers(linalg.cholesky, spoiled)}) == 1
+
+
 @pytest.mark.parametrize("function", [linalg.cholesky, linalg.invert_lower])
 def test_a_matrix_that_isnt_square_is_refused(function):
     with pytest.raises(ValueError, match=r"square matrix.*\(2, 3\)"):

@@ -6,13 +6,14 @@ fixed order. Each takes a matrix or a stack of them in the last two axes.
 
 import functools
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from varieties.engine.native import jit, matrices
 from varieties.engine.runtime.temporaries import temporary
+from varieties.engine.runtime.threads import checkpoint
 from varieties.engine.runtime.tiers import Meter, native_price
 from varieties.engine.tracing.programs import Program, placeholder
 from varieties.errors import ParameterError
@@ -22,17 +23,41 @@ from varieties.validation.reading import read_array, read_number
 
 __all__ = ["cholesky", "invert_lower", "matmul", "nearest_correlation"]
 
+Matrix = NDArray[np.float64]
+
 MOST_PROJECTIONS = 10_000
+
+CACHED = 2**20
+"""A product whose right factor has so many entries is made in blocks."""
+
+ROWS, TERMS = 180, 256
+"""The size of a block of the left factor. It fits the second cache, and a strip of the right factor the first."""
+
+FEW_ROWS, FEW_TERMS = 64, 16
+"""So few rows don't pay for a copy of the right factor. They read it in place, so many of its rows at a time."""
+
+LARGEST_SCALAR, LARGEST_UNBLOCKED = 12, 256
+"""Up to these dimensions, Cholesky's elimination is quicker without vectors, and without blocks."""
 
 _matmul_meter, _cholesky_meter = Meter("matmul"), Meter("cholesky")
 
 
 def matmul(a: ArrayLike, b: ArrayLike, *, upper: bool = False) -> NDArray[np.float64]:
-    """Return `a @ b` for finite matrices. With `upper`, b is upper triangular and its zeros are skipped.
+    """Return the matrix product `a @ b`, with the same bits on every machine.
+
+    Args:
+        a: A finite matrix of shape (m, k), or a stack of them.
+        b: A finite matrix of shape (k, n), or a stack of them. The two stacks broadcast together.
+        upper: Whether b is upper triangular. Its zeros are then skipped, which halves the work.
+
+    Returns:
+        The product, of shape (m, n), or a stack of products.
+
+    Raises:
+        ParameterError: If the shapes don't match.
 
     Examples:
-        >>> from varieties.linalg import matmul
-        >>> matmul([[1, 2]], [[3], [4]])
+        >>> vr.linalg.matmul([[1, 2]], [[3], [4]])
         array([[11.]])
     """
     left, right = np.asarray(a, np.float64), np.asarray(b, np.float64)
@@ -49,16 +74,51 @@ def matmul(a: ArrayLike, b: ArrayLike, *, upper: bool = False) -> NDArray[np.flo
                 out[..., first:] += left[..., term, None] * right[..., None, term, first:]
         return out
 
+    if right.shape[-2] * n >= CACHED and stack == left.shape[:-2] == right.shape[:-2]:
+        out[...] = 0.0
+        for index in np.ndindex(stack):
+            _add_product(out[index], left[index], right[index], "b" if upper else None)
+        return out
     count = out.size // (m * n)
     if right.ndim == 2 and left.flags.c_contiguous:
         count, m, left = 1, m * count, left.reshape(-1, k)
     transposed = not left.flags.c_contiguous and left.swapaxes(-1, -2).flags.c_contiguous
-    factors = [_stacked(left.swapaxes(-1, -2) if transposed else left, stack), _stacked(right, stack)]
-    steps = [0 if each.ndim == 2 else each.shape[-2] * each.shape[-1] for each in factors]
-    words = [*map(jit.address_of, (*factors, out)), m, k, n, *steps, *((1, m) if transposed else (k, 1)), int(upper)]
-    lanes = jit.target().lanes
-    matrices.compiled_product(n <= lanes, min(m, 6 if lanes == 8 else 5))(jit.pack(words), count)
+    a, b = _stacked(left.swapaxes(-1, -2) if transposed else left, stack), _stacked(right, stack)
+    steps = (m * k if a.ndim > 2 else 0), (k * n if b.ndim > 2 else 0), m * n
+    a_row, a_column = (1, m) if transposed else (k, 1)
+    words = matrices.Product(*map(jit.address_of, (a, b, out)), m, k, n, *steps, a_row, n, n, a_column, int(upper))
+    matrices.compiled_product(*matrices.tile_of(m, n, upper), False)(jit.pack([*words]), count)
     return out
+
+
+def _add_product(out: Matrix, a: Matrix, b: Matrix, upper: Literal["b", "out"] | None) -> None:
+    """Add `a @ b` to a matrix whose rows are contiguous, in blocks that stay in the cache.
+
+    Each entry still takes its terms in order. `upper` names a matrix whose lower triangle may be skipped.
+    """
+    rows_at_once, width = matrices.tile_of(*out.shape)
+    add, out_row = matrices.compiled_product(rows_at_once, width, True), out.strides[0] // 8
+    copies = len(a) > FEW_ROWS or b.strides[1] != 8
+    depth = TERMS if copies else FEW_TERMS
+    for term in range(0, len(b), depth):
+        checkpoint()
+        first = min(term, out.shape[1]) if upper == "b" else 0
+        terms, targets = b[term : term + depth, first:], out[:, first:]
+        k, whole = len(terms), terms.shape[1] // width
+        strips, rest = terms[:, : whole * width].reshape(k, whole, width).swapaxes(0, 1), terms[:, whole * width :]
+        if copies:
+            strips, rest = np.ascontiguousarray(strips), np.ascontiguousarray(rest)
+        for row in range(0, len(a), ROWS):
+            left = np.ascontiguousarray(a[row : row + ROWS, term : term + depth])
+            skipped = min(row // width, whole) if upper == "out" else 0
+            for right, column in ((strips[skipped:], skipped * width), (rest[None], whole * width)):
+                target = targets[row:, column:]
+                addresses = map(jit.address_of, (left, right, target))
+                b_step, b_row = (jit.word_of(each // 8) for each in right.strides[:2])
+                words = matrices.Product(
+                    *addresses, len(left), k, right.shape[2], 0, b_step, width, k, b_row, out_row, 1, 0
+                )
+                add(jit.pack([*words]), len(right))
 
 
 def _stacked(array: NDArray[Any], stack: tuple[int, ...]) -> NDArray[Any]:
@@ -68,19 +128,39 @@ def _stacked(array: NDArray[Any], stack: tuple[int, ...]) -> NDArray[Any]:
 
 
 def cholesky(matrix: ArrayLike) -> NDArray[np.float64]:
-    """Return a lower triangular L with `L @ L.T` equal to a positive semidefinite matrix, up to rounding.
+    """Return the Cholesky factor of a covariance matrix, with the same bits on every machine.
 
-    A variable that earlier ones determine, to within rounding of its own variance, gets a column of zeros.
+    Unlike NumPy's, it takes a singular matrix. A variable that earlier ones determine, to within rounding of its own
+    variance, gets a column of zeros.
+
+    Args:
+        matrix: A positive semidefinite matrix, or a stack of them. That isn't checked, and only the lower triangle
+            is read.
+
+    Returns:
+        The lower triangular matrix L for which `L @ L.T` equals the matrix, up to rounding.
+
+    Raises:
+        ParameterError: If the matrix isn't square.
+
+    Examples:
+        >>> vr.linalg.cholesky([[4, 2], [2, 10]])
+        array([[2., 0.],
+               [1., 3.]])
     """
-    left = _square("cholesky", matrix).copy()
-    dimension, factor = left.shape[-1], np.zeros(left.shape)
+    given = _square("cholesky", matrix)
+    dimension, variances = given.shape[-1], np.diagonal(given, axis1=-2, axis2=-1)
+    negligible = np.ascontiguousarray(4 * dimension * 2.0**-52 * variances)
+    if given.size and _cholesky_meter.compiles(dimension * (1.2e-5 + 2e-9 * given.size), native_price):
+        upper, unexplained = given.swapaxes(-1, -2).copy(), variances.copy()
+        if dimension <= LARGEST_UNBLOCKED:
+            _eliminate(upper, unexplained, negligible, 0, dimension)
+        else:
+            for index in np.ndindex(given.shape[:-2]):
+                _eliminate_in_blocks(upper[index], unexplained[index], negligible[index], 0, dimension)
+        return upper.swapaxes(-1, -2).copy()
+    left, factor = given.copy(), np.zeros(given.shape)
     unexplained = np.diagonal(left, axis1=-2, axis2=-1)  # a view, which follows the updates
-    negligible = np.ascontiguousarray(4 * dimension * 2.0**-52 * unexplained)
-    if left.size and _cholesky_meter.compiles(dimension * (1.2e-5 + 2e-9 * left.size), native_price):
-        addresses = [jit.address_of(each) for each in (left, factor, negligible)]
-        for j in range(dimension):
-            _elimination()(jit.pack([*addresses, dimension, j]), left.size // dimension**2)
-        return factor
     with np.errstate(all="ignore"):
         for j in range(dimension):
             pivot = left[..., j, j, None], negligible[..., j, None]
@@ -88,6 +168,23 @@ def cholesky(matrix: ArrayLike) -> NDArray[np.float64]:
             rest = left[..., j + 1 :, j + 1 :]
             rest[...] = _remainder(rest, column[..., 1:, None], column[..., None, 1:])
     return factor
+
+
+def _eliminate(upper: Matrix, unexplained: Matrix, negligible: Matrix, first: int, stop: int) -> None:
+    """Turn some rows of a matrix, or of a stack, into those of the transposed factor. Earlier rows are subtracted."""
+    addresses, dimension = map(jit.address_of, (upper, unexplained, negligible)), upper.shape[-1]
+    width = jit.target().lanes if dimension > LARGEST_SCALAR else 1
+    _elimination(width)(jit.pack([*addresses, dimension, first, stop]), unexplained.size // dimension)
+
+
+def _eliminate_in_blocks(upper: Matrix, unexplained: Matrix, negligible: Matrix, first: int, stop: int) -> None:
+    """The same for a large matrix. A block of finished rows is subtracted from the later ones as one product."""
+    block = TERMS if stop - first > TERMS else FEW_TERMS
+    for start in range(first, stop, block):
+        end = min(start + block, stop)
+        (_eliminate if block == FEW_TERMS else _eliminate_in_blocks)(upper, unexplained, negligible, start, end)
+        if end < stop:
+            _add_product(upper[end:stop, end:], -upper[start:end, end:stop].T, upper[start:end, end:], "out")
 
 
 def cholesky_entry(covariance: Real, unexplained: Real, pivot: Real, negligible: Real) -> Real:
@@ -101,10 +198,10 @@ def _remainder(covariance: Real, first: Real, second: Real) -> Real:
 
 
 @functools.cache
-def _elimination() -> Callable[[bytes, int], int]:
+def _elimination(width: int) -> Callable[[bytes, int], int]:
     symbols = [placeholder("f") for _ in range(4)]
     entry, remainder = Program(symbols, [cholesky_entry(*symbols)]), Program(symbols[:3], [_remainder(*symbols[:3])])
-    return matrices.compiled_elimination(entry, remainder)
+    return matrices.compiled_elimination(entry, remainder, width)
 
 
 def _square(owner: str, matrix: ArrayLike) -> NDArray[np.float64]:
@@ -115,7 +212,22 @@ def _square(owner: str, matrix: ArrayLike) -> NDArray[np.float64]:
 
 
 def invert_lower(matrix: ArrayLike) -> NDArray[np.float64]:
-    """Return the inverse of a lower triangular matrix, by forward substitution."""
+    """Return the inverse of a lower triangular matrix, with the same bits on every machine.
+
+    Args:
+        matrix: A lower triangular matrix with no zero on its diagonal, or a stack of them.
+
+    Returns:
+        The inverse, found by forward substitution. It is lower triangular too.
+
+    Raises:
+        ParameterError: If the matrix isn't square.
+
+    Examples:
+        >>> vr.linalg.invert_lower([[2, 0], [1, 4]])
+        array([[ 0.5  ,  0.   ],
+               [-0.125,  0.25 ]])
+    """
     lower = _square("invert_lower", matrix)
     inverse = np.broadcast_to(np.eye(lower.shape[-1]), lower.shape).copy()
     for i in range(lower.shape[-1]):
@@ -141,7 +253,8 @@ def nearest_correlation(matrix: ArrayLike, *, least_eigenvalue: float = 0.0) -> 
         ParameterError: If the matrix isn't square, symmetric and finite.
 
     Examples:
-        >>> vr.linalg.nearest_correlation([[1, 1, 0], [1, 1, 1], [0, 1, 1]]).round(4)
+        >>> judged = [[1, 1, 0], [1, 1, 1], [0, 1, 1]]
+        >>> vr.linalg.nearest_correlation(judged).round(4)
         array([[1.    , 0.7607, 0.1573],
                [0.7607, 1.    , 0.7607],
                [0.1573, 0.7607, 1.    ]])

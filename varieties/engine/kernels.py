@@ -27,6 +27,12 @@ def kernel(function: Function) -> Function:
     broadcast, and becomes vector code. A kernel with `for` or `while` is compiled by Numba. Its
     results are the same on both tiers if it keeps to `varieties.math` and `+ - * /`.
 
+    Args:
+        function: A function of numbers and NumPy arrays.
+
+    Returns:
+        A function with the same arguments and results.
+
     Examples:
         >>> from varieties.math import log
         >>> @vr.kernel

@@ -103,10 +103,15 @@ def array_method(
         setup: A function of standard parameters, by name, that returns a tuple of anything.
         **declared: See `Declarations`.
 
+    Returns:
+        A decorator that turns the function into a `Method`.
+
     Examples:
         >>> @vr.array_method("gamma", "two-halves", portable=True)
         ... def two_halves(rng, shape):
-        ...     first, second = (rng.sample("gamma", shape=shape / 2, method="cheng") for _ in range(2))
-        ...     return first + second
+        ...     half = vr.law("gamma", shape=shape / 2, method="cheng")
+        ...     return rng.sample(half) + rng.sample(half)
+        >>> vr.sample("gamma", shape=5, method=two_halves, size=3, rng=42).round(2)
+        array([3.74, 6.41, 2.84])
     """
     return lambda function: ArrayMethod(distribution, name, function, setup, **declared)

@@ -106,19 +106,19 @@ class Batch:
         return law.labelled(out).reshape(shape + law.value_shape)
 
     def uniform(self, size: int | tuple[int, ...] = ()) -> NDArray[np.float64]:
-        """Draw uniforms, strictly between 0 and 1."""
+        """Draw a uniform number strictly between 0 and 1 for each position, or an array of shape `size` for each."""
         return self._input("uniform", size)
 
     def exponential(self, size: int | tuple[int, ...] = ()) -> NDArray[np.float64]:
-        """Draw standard exponentials."""
+        """Draw an exponential number with mean 1 for each position, or an array of shape `size` for each."""
         return self._input("exponential", size)
 
     def normal(self, size: int | tuple[int, ...] = ()) -> NDArray[np.float64]:
-        """Draw standard normals."""
+        """Draw a standard normal number for each position, or an array of shape `size` for each."""
         return self._input("normal", size)
 
     def bits(self, size: int | tuple[int, ...] = ()) -> NDArray[np.uint64]:
-        """Draw words of 64 random bits."""
+        """Draw a word of 64 random bits for each position, or an array of shape `size` for each."""
         return self._input("bits", size).view(np.uint64)
 
     def repeat(self, counts: ArrayLike, *, start: int = 0) -> Batch:

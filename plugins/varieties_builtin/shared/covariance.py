@@ -32,6 +32,8 @@ def is_square(matrix: Matrix) -> bool:
 def is_symmetric(matrix: Matrix) -> Any:
     if not is_square(matrix):
         return False
+    if (matrix == transposed(matrix)).all():  # the usual case, told several times faster
+        return True
     scaled = correlations(matrix)
     return (np.abs(scaled - transposed(scaled)) <= 1e-7).all(axis=(-2, -1))
 

@@ -1,77 +1,132 @@
-"""Compiled loops over matrices: the product, and one step of Cholesky's elimination."""
+"""Compiled loops over matrices: the product, and Cholesky's elimination."""
 
+import contextlib
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from typing import Generic, NamedTuple, TypeVar
 
 from varieties.engine.native import jit
 from varieties.engine.native.builder import Builder, Word
-from varieties.engine.native.translation import Translator
+from varieties.engine.native.translation import Translator, Vector
 from varieties.engine.tracing.programs import Program
+
+Field = TypeVar("Field")
+
+
+class Product(NamedTuple, Generic[Field]):
+    """The words of a call for some products of an m by k and a k by n matrix. Distances are in entries."""
+
+    a: Field
+    b: Field
+    out: Field
+    m: Field
+    k: Field
+    n: Field
+    a_step: Field  # from one product to the next
+    b_step: Field
+    out_step: Field
+    a_row: Field  # from one row to the next
+    b_row: Field
+    out_row: Field
+    a_column: Field
+    upper: Field  # 1 if b is upper triangular
+
+
+def tile_of(m: int, n: int, upper: bool = False) -> tuple[int, int]:
+    """Return the rows and columns of a product that are summed at once, in registers."""
+    lanes = jit.target().lanes
+    return min(m, 6 if lanes == 8 else 5), lanes if n <= lanes or (upper and n < 2 * lanes) else 2 * lanes
 
 
 @functools.cache
-def compiled_product(narrow: bool, rows_at_once: int) -> Callable[[bytes, int], int]:
-    """Return a function of packed words and the number of products. Each entry is summed from its first term on.
+def compiled_product(rows_at_once: int, width: int, adds: bool) -> Callable[[bytes, int], int]:
+    """Return a function of a packed `Product` and the number of products.
 
-    The words are the addresses of a, b and the output; the sizes m, k and n; how far a and b move from one
-    product to the next; how far apart a's rows and its columns lie; and 1 if b is upper triangular.
-    `narrow` suits a small n.
+    Each entry is summed from its first term on. The sum starts from 0, or if it `adds`, from the output's entry.
     """
-    builder, width = Builder(2), jit.target().lanes * (1 if narrow else 2)
+    builder = Builder(2)
     words, count = builder.arguments
-    a, b, out, m, k, n, a_step, b_step, row_step, term_step, upper = (words[each] for each in range(11))
+    given = Product(*(words[each] for each in range(len(Product._fields))))
+    m, k, n = given.m, given.k, given.n
     floats, integers = f"<{width} x double>", f"<{width} x i64>"
+
+    def load(pointer: str, mask: str | None) -> str:
+        return builder.value(f"bitcast {integers} {builder.load_lanes(pointer, width, mask)} to {floats}")
 
     def block(left: Word, right: Word, result: Word, row: Word, column: Word, stop: Word, mask: str | None) -> None:
         rows = [(row + each).min(m - 1) for each in range(rows_at_once)]  # a short block repeats its last row
-        starts = [left.offset(each * row_step) for each in rows]
-        sums = [builder.variable("zeroinitializer", floats) for _ in rows]
-        terms = builder.select(upper.ne(0), stop.min(k), k)
+        starts = [left.offset(each * given.a_row) for each in rows]
+        targets = [result.pointer(each * given.out_row + column) for each in rows]
+        sums = [builder.variable(load(each, mask) if adds else "zeroinitializer", floats) for each in targets]
+        for each in rows if adds else ():  # those of the next block
+            for line in range(0, width + 1, 8):
+                builder.prefetch(result.pointer((each + rows_at_once) * given.out_row + column + line))
+        terms = builder.select(given.upper.ne(0), stop.min(k), k)
         with builder.for_range(terms) as term:
-            loaded = builder.load_lanes(right.pointer(term * n + column), width, mask)
-            factors = builder.value(f"bitcast {integers} {loaded} to {floats}")
+            factors = load(right.pointer(term * given.b_row + column), mask)
             for start, total in zip(starts, sums, strict=True):
                 entry = builder.splat(
-                    builder.value(f"bitcast i64 {start[term * term_step]} to double"), "double", width
+                    builder.value(f"bitcast i64 {start[term * given.a_column]} to double"), "double", width
                 )
                 product = builder.value(f"fmul {floats} {entry}, {factors}")
                 total.set(builder.value(f"fadd {floats} {total.get()}, {product}"))
-        for each, total in zip(rows, sums, strict=True):
+        for target, total in zip(targets, sums, strict=True):
             lanes = builder.value(f"bitcast {floats} {total.get()} to {integers}")
-            builder.store_lanes(lanes, result.pointer(each * n + column), width, mask)
+            builder.store_lanes(lanes, target, width, mask)
 
     odd = n & width - 1  # these columns go first, where a triangle has the fewest terms
+    moving = (given.a, given.a_step), (given.b, given.b_step), (given.out, given.out_step)
     with builder.for_range(count) as index:
-        matrices = a.offset(index * a_step), b.offset(index * b_step), out.offset(index * m * n)
+        left, right, result = (each.offset(index * step) for each, step in moving)
         with builder.for_range(m, rows_at_once) as row:
             with builder.if_then(odd > 0):
-                block(*matrices, row, odd * 0, odd, builder.first_lanes(odd, width))
+                block(left, right, result, row, odd * 0, odd, builder.first_lanes(odd, width))
             with builder.for_range(n - odd, width) as column:
-                block(*matrices, row, odd + column, odd + column + width, None)
+                block(left, right, result, row, odd + column, odd + column + width, None)
     builder.ret(0)
     return jit.callable_at(jit.load(builder.text()))
 
 
-def compiled_elimination(entry: Program, remainder: Program) -> Callable[[bytes, int], int]:
-    """Return a function of packed words and the number of matrices, which does one column of their factors.
+def compiled_elimination(entry: Program, remainder: Program, width: int) -> Callable[[bytes, int], int]:
+    """Return a function of packed words and the number of matrices, which turns some rows into an upper factor's.
 
-    The words are the addresses of what is left of the matrices, of the factors, and of each variable's negligible
-    variance; the dimension; and the column. The programs are those of `varieties.linalg`.
+    The words are the addresses of the matrices, and of each variable's unexplained and negligible variance; the
+    dimension; and the first row and the stop. Later rows aren't updated. The programs are those of `varieties.linalg`.
     """
     builder = Builder(2)
     (words, count), translator = builder.arguments, Translator(builder)
-    lefts, factors, negligible, dimension, j = (words[each] for each in range(5))
+    matrices, all_unexplained, negligible, dimension, first, stop = (words[each] for each in range(6))
 
-    with builder.for_range(count) as index:
-        left, factor = (each.offset(index * dimension * dimension) for each in (lefts, factors))
-        pivot = left[j * dimension + j], negligible[index * dimension + j]
-        with builder.for_range(dimension - j) as below:
-            row = (j + below) * dimension
-            (own,) = translator.on_words(entry, [left[row + j], left[row + j + below], *pivot])
-            factor[row + j] = own
-            with builder.for_range(below) as right:
-                column = j + 1 + right
-                other = factor[column * dimension + j]
-                (left[row + column],) = translator.on_words(remainder, [left[row + column], own, other])
+    def run(program: Program, *operands: Vector) -> Vector:
+        values = dict(enumerate(operands))
+        translator.run(program, values, range(program.arity, len(program.steps)))
+        return values[program.outputs[0]]
+
+    @contextlib.contextmanager
+    def columns_from(start: Word) -> Iterator[tuple[Callable[[Word], Vector], Callable[[Word, Vector], None]]]:
+        """Loop along rows, a vector at a time. Yield the functions that load from a row and store to it."""
+        with builder.for_range(dimension - start, width) as offset:
+            column = start + offset
+            mask = builder.first_lanes(dimension - column, width) if width > 1 else None
+            yield (
+                lambda row: translator.from_words(builder.load_lanes(row.pointer(column), width, mask), "f", width),
+                lambda row, value: builder.store_lanes(translator.to_words(value), row.pointer(column), width, mask),
+            )
+
+    with builder.for_range(count) as index, builder.for_range(stop - first) as done:
+        j, unexplained = first + done, all_unexplained.offset(index * dimension)
+        row = matrices.offset((index * dimension + j) * dimension)
+        pivot = [translator.from_word(each, "f") for each in (unexplained[j], negligible[index * dimension + j])]
+        with builder.for_range(j) as column:
+            row[column] = 0
+        with columns_from(j) as (load, store):
+            variances = load(unexplained)
+            own = run(entry, load(row), variances, *pivot)
+            store(row, own)
+            store(unexplained, run(remainder, variances, own, own))
+        with builder.for_range(stop - j - 1) as below:
+            later, weight = row.offset((below + 1) * dimension), translator.from_word(row[j + 1 + below], "f")
+            with columns_from(j + 1 + below) as (load, store):
+                store(later, run(remainder, load(later), load(row), weight))
     builder.ret(0)
     return jit.callable_at(jit.load(builder.text()))
