@@ -39,27 +39,32 @@ Shard = str | tuple[int, int] | None
 
 
 class Model:
-    """A data set: named columns, a seed and a number of rows.
+    """A synthetic data set, described column by column in a TOML file or a dict.
 
-    Row i of a column is value i of its law, drawn from `Stream(seed).child(name)`; or it is computed by a formula.
+    Each column is drawn from a law or computed by a formula, and may depend on other columns. A column draws from
+    `Stream(seed).child(name)`, so adding one doesn't change the others.
 
     Args:
-        definition: A model file, a manifest, a Parquet file that carries one, or a dict of the same form.
-        size: How many rows; by default the model's own `size`, or else 10.
-        seed: An integer >= 0; by default the model's own `seed`, or else a fresh one.
+        definition: The path of a model file, of a manifest, or of a Parquet file that carries a manifest. It may also
+            be a dict of the same form as a model file.
+        size: The number of rows. The default is the model's own `size`, or else 10.
+        seed: An integer >= 0. The default is the model's own `seed`, or else a different one each time.
 
     Attributes:
-        size (int): How many rows it has.
+        size (int): The number of rows.
         seed (int): Its seed.
-        seeded (bool): Whether the seed was given. If not, `write_parts` goes on with that of an earlier run.
-        names (list): The names of the columns that it writes, where a vector has several.
+        seeded (bool): Whether you or the model gave the seed. If not, `write_parts` takes that of an earlier run in its
+            folder.
+        names (list): The names of the columns that it writes. A column of vectors has a name for each entry.
 
     Examples:
         >>> from varieties.data import Model
-        >>> columns = {"risk": {"distribution": "gamma", "shape": 2.5},
-        ...            "claims": {"distribution": "poisson", "mean": {"column": "risk"}}}
-        >>> Model({"columns": columns}, size=1000, seed=1).draw()["claims"].shape
-        (1000,)
+        >>> columns = {
+        ...     "risk": {"distribution": "gamma", "shape": 2.5},
+        ...     "claims": {"distribution": "poisson", "mean": {"column": "risk"}},
+        ... }
+        >>> Model({"columns": columns}, size=1000, seed=1)
+        <Model of 1000 rows with seed 1: risk, claims>
     """
 
     def __init__(
@@ -225,13 +230,22 @@ class Model:
         return Dataset(columns, span, in_pieces, manifest=self.manifest)
 
     def draw(self, *, shard: Shard = None, threads: int | None = None) -> dict[str, NDArray[Any]]:
-        """Return the data set in memory: a one-dimensional array for each of `names`.
-
-        A column that may hold nulls is a masked array. Dates and timestamps are `datetime64`.
+        """Make the data set in memory.
 
         Args:
-            shard: Only share k of n of the rows, counted from 1: `(k, n)` or `"k/n"`.
-            threads: At most so many threads.
+            shard: Which share of the rows to make. `(k, n)` or `"k/n"` is the kth of n equal shares, counted from 1.
+            threads: The most threads to use.
+
+        Returns:
+            A dict with a one-dimensional array for each column, which `pandas.DataFrame` accepts. A column that may
+            hold nulls is a masked array. Dates and timestamps are `datetime64`.
+
+        Examples:
+            >>> from varieties.data import Model
+            >>> die = {"distribution": "integers", "low": 1, "high": 7}
+            >>> model = Model({"columns": {"die": die}}, size=4, seed=1)
+            >>> model.draw()
+            {'die': array([6, 2, 1, 5])}
         """
         dataset = self._dataset(shard, threads)
         arrays = [outputs.allocate((len(each.names), dataset.count), each.final_dtype) for each in dataset.columns]
@@ -250,20 +264,21 @@ class Model:
     def summary(
         self, *, shard: Shard = None, threads: int | None = None, progress: writers.Progress | None = None
     ) -> Summary:
-        """Return the mean, standard deviation and quantiles of each column of numbers, in bounded memory.
+        """Compute the mean, standard deviation and quantiles of each column of numbers, without keeping the rows.
 
         Args:
-            shard: Only share k of n of the rows, counted from 1: `(k, n)` or `"k/n"`.
-            threads: At most so many threads.
-            progress: As for `write`.
+            shard: Which share of the rows to make. `(k, n)` or `"k/n"` is the kth of n equal shares, counted from 1.
+            threads: The most threads to use.
+            progress: A function that is called now and then with the number of rows done, and the number in all.
 
         Returns:
-            What `montecarlo.summary` returns. Beyond about a million numbers the quantiles come from a sketch, and
-            their intervals widen to allow for it.
+            A [`Summary`][varieties.montecarlo.Summary]. Beyond about a million numbers the quantiles are approximate,
+            and their intervals widen to allow for that.
 
         Examples:
             >>> from varieties.data import Model
-            >>> Model({"columns": {"id": {"formula": "row + 1"}}}, size=99).summary().quantiles[0.5].value
+            >>> model = Model({"columns": {"id": {"formula": "row + 1"}}}, size=99)
+            >>> model.summary().quantiles[0.5].value
             50.0
         """
         from varieties.data.summaries import summarize
@@ -280,15 +295,23 @@ class Model:
         threads: int | None = None,
         progress: writers.Progress | None = None,
     ) -> None:
-        """Stream the data set to a file, which appears whole or not at all.
+        """Write the data set to a file, a block at a time. The file appears whole or not at all.
 
         Args:
-            path: The file; `-` is standard output.
-            format: csv, tsv, jsonl, npy or parquet; by default the path's extension.
-            shard: Only share k of n of the rows, counted from 1: `(k, n)` or `"k/n"`.
-            header: Whether CSV and TSV begin with the names.
-            threads: At most so many threads.
-            progress: Called now and then with the number of rows written, and the number in all.
+            path: The file, or `-` for standard output.
+            format: `csv`, `tsv`, `jsonl`, `npy` or `parquet`. The default is the path's extension.
+            shard: Which share of the rows to make. `(k, n)` or `"k/n"` is the kth of n equal shares, counted from 1.
+            header: Whether CSV and TSV begin with the names of the columns.
+            threads: The most threads to use.
+            progress: A function that is called now and then with the number of rows done, and the number in all.
+
+        Examples:
+            >>> from varieties.data import Model
+            >>> die = {"distribution": "integers", "low": 1, "high": 7}
+            >>> model = Model({"columns": {"die": die}}, size=4, seed=1)
+            >>> model.write("dice.csv")
+            >>> vr.data.read_array("dice.csv")
+            array([6, 2, 1, 5])
         """
         writers.write(self._dataset(shard, threads), path, format, header=header, threads=threads, progress=progress)
 
@@ -302,15 +325,25 @@ class Model:
         threads: int | None = None,
         progress: writers.Progress | None = None,
     ) -> list[Path]:
-        """Write the data set as numbered files in a folder, and return their paths. A rerun does the missing ones.
+        """Write the data set as numbered files in a folder. If it is interrupted, a rerun writes only the missing ones.
 
         Args:
-            folder: It is made if need be. Every worker must see it under the same path.
-            format: As for `write`; by default the folder's extension, or else parquet.
-            parts: How many files; by default enough to keep each near 100 MB.
-            client: A `distributed.Client` whose workers write them; by default this process does.
-            threads: At most so many threads for each part; by default 1 on a worker.
-            progress: As for `write`.
+            folder: The folder, which is created if need be. Every worker must see it under the same path.
+            format: One of the formats of `write`. The default is the folder's extension, or else `parquet`.
+            parts: The number of files. The default keeps each near 100 MB.
+            client: A `distributed.Client` whose workers write the files. By default this process writes them.
+            threads: The most threads to use for each file. On a worker the default is 1.
+            progress: A function that is called now and then with the number of rows done, and the number in all.
+
+        Returns:
+            The paths of the files, in order.
+
+        Examples:
+            >>> from varieties.data import Model
+            >>> die = {"distribution": "integers", "low": 1, "high": 7}
+            >>> model = Model({"columns": {"die": die}}, size=4, seed=1)
+            >>> [path.name for path in model.write_parts("dice", format="csv", parts=2)]
+            ['part-00001-of-00002.csv', 'part-00002-of-00002.csv']
         """
         from varieties.data.partitions import Partition
 
@@ -321,7 +354,26 @@ class Model:
         return partition.paths
 
     def manifest(self) -> str:
-        """Return a model file with everything pinned: the format, the seed, the size, the methods and the tables."""
+        """Return a model file that gives exactly this data set again.
+
+        Returns:
+            TOML text that states the seed, the size and each column's method, and holds the contents of any files that
+            the model reads.
+
+        Examples:
+            >>> from varieties.data import Model
+            >>> die = {"distribution": "integers", "low": 1, "high": 7}
+            >>> model = Model({"columns": {"die": die}}, size=4, seed=1)
+            >>> print(model.manifest())
+            # Written by Varieties ...
+            format = 1
+            seed = 1
+            size = 4
+            <BLANKLINE>
+            [columns.die]
+            distribution = "integers"
+            ...
+        """
         columns = {key: maker.pinned() for key, maker in self._makers.items()}
         for key, table in columns.items():
             table |= {"names": list(self._columns[key].names)} if self._shapes[key] or key in self._names else {}

@@ -30,24 +30,27 @@ LONGEST_NPY_HEADER = 10**6
 
 
 def read_array(path: FilePath, *, rank: int | None = None) -> NDArray[Any]:
-    """Return the numbers in a file, without its titles, header and row labels.
+    """Read the numbers in a file, leaving out any titles, header and row labels.
+
+    It reads CSV and other delimited text, JSON, JSON Lines, npy, Parquet and xlsx, and tells them apart by their
+    contents.
 
     Args:
-        path: The file, whose format is told from its contents; `-` is standard input. To read one column, add
-            its name after a `#`, as in `claims.csv#amount`. Several names are parted by commas.
-        rank: 1 for a vector, 2 for a matrix. Give it where it is known, since it settles whether a line
-            such as `1,5` is one number or two. Without it, a single row or column is a vector. An npy
-            file and nested JSON lists keep any further axes that they have.
+        path: The file, or `-` for standard input. To read one column, add its name after a `#`, as in
+            `claims.csv#amount`. Separate several names with commas.
+        rank: 1 for a vector, or 2 for a matrix. Give it if you know it, since it settles whether a line such as `1,5`
+            is one number or two. Without it, a single row or column becomes a vector. An npy file and nested JSON lists
+            keep any further axes that they have.
 
     Returns:
         An array of integers if the numbers are all integers, and otherwise of floats.
 
     Raises:
-        ParameterError: The file can't be read, or could be read in two ways. The message names the line.
+        ParameterError: If the file can't be read, or could be read in two ways. The message names the line.
 
     Examples:
-        >>> import pathlib
-        >>> _ = pathlib.Path("claims.csv").write_text("holder,age,amount\\nAnn,41,120.5\\nBo,,80\\n")
+        >>> with open("claims.csv", "w") as file:
+        ...     print("holder,amount", "Ann,120.5", "Bo,80", sep="\\n", file=file)
         >>> vr.data.read_array("claims.csv#amount")
         array([120.5,  80. ])
     """

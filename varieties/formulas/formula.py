@@ -17,11 +17,11 @@ from varieties.validation.names import unknown
 
 
 class Step(NamedTuple):
-    """One operation on the way from a formula's variable to its result. Calling it applies it to floats.
+    """One of the operations that `Formula.steps` lists. Call it on an array of floats to apply it.
 
     Attributes:
         operation: An operator such as `+`, the name of a function, or `negative`.
-        operands: The constants, with None in the variable's place.
+        operands: Its constant operands, with None in the place of the one that varies.
     """
 
     operation: str
@@ -34,13 +34,16 @@ class Step(NamedTuple):
 
 
 class Formula:
-    """Arithmetic on arrays, written as text. It is never run as Python, and gives the same bits on every machine.
+    """Arithmetic on arrays, written as text. Call it with an array for each variable, by name.
+
+    The text is never run as Python, so a formula from someone else's file is safe. It gives the same bits on every
+    machine.
 
     Args:
         text: The formula.
 
     Attributes:
-        text (str): The same.
+        text (str): The formula as it was given.
         names (tuple): The variables that it uses.
 
     Raises:
@@ -89,7 +92,17 @@ class Formula:
         return next(each for each in self._tree.walk() if each.operation == "name" and each.value == name)
 
     def steps(self) -> list[Step] | None:
-        """Return the operations that lead from its variable to its result, if only one variable appears, just once."""
+        """List the operations that lead from the formula's variable to its result.
+
+        Returns:
+            A [`Step`][varieties.formulas.Step] for each, with the innermost first. It is None unless a single variable
+            appears just once, within operations on floats.
+
+        Examples:
+            >>> from varieties.formulas import Formula
+            >>> Formula("exp(x) + 1").steps()[1]
+            Step(operation='+', operands=(None, 1.0))
+        """
         if sum(each.operation == "name" for each in self._tree.walk()) != 1:
             return None
         node, steps = self._tree, []

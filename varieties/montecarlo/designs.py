@@ -30,24 +30,27 @@ POINTS_TO_A_HALF_WIDTH = 2**10
 
 
 def design(kind: str, size: int | float, *, rng: Any = None) -> PointDesign:
-    """Return evenly spread points, to pass as `rng=` in place of a seed.
+    """Return a set of evenly spread points, to pass as `rng=` in place of a seed.
 
-    A draw's first axis runs over the points, and each further scalar takes the next dimension. Each draw goes on
-    where the last one ended. Averages are usually much more precise than those of independent values.
+    Averages over a design are usually much more precise than those over independent values. The first axis of a draw
+    runs over the points, so its length must be the design's size. Each number drawn per point uses the next dimension
+    of the design, so successive draws are independent of each other.
 
     Args:
         kind: `sobol` for a scrambled Sobol sequence, or `latin-hypercube`.
-        size: How many points. A Sobol design needs a power of two.
-        rng: A seed or a `Stream`, for the scrambling.
+        size: The number of points. For a Sobol design it must be a power of two.
+        rng: A seed or a `Stream`, from which the points are scrambled.
 
     Returns:
-        A design with the attributes `kind`, `size` and `dimensions`, which counts those that have been used.
+        A [`PointDesign`][varieties.montecarlo.designs.PointDesign].
 
     Examples:
-        >>> points = vr.design("sobol", 4096, rng=1)
-        >>> x = vr.sample("gamma", shape=2.5, size=4096, rng=points)
-        >>> print(x.mean().round(2), points.dimensions)
-        2.5 1
+        Each quarter of the range gets exactly one of four points.
+
+        >>> points = vr.design("latin-hypercube", 4, rng=1)
+        >>> x = vr.sample("uniform", high=4, size=4, rng=points)
+        >>> np.sort(np.floor(x))
+        array([0., 1., 2., 3.])
     """
     kind, count = read_choice("design", "kind", kind, KINDS), read_count("design", "size", size, 1, 2**32)
     if kind == "sobol" and count.bit_count() > 1:
@@ -59,11 +62,13 @@ def design(kind: str, size: int | float, *, rng: Any = None) -> PointDesign:
 
 
 class PointDesign(Design):
-    """Evenly spread points, from which laws are drawn by inversion. Make one with `vr.design`.
+    """Evenly spread points, which a law's quantile function turns into values. Make one with `vr.design`.
 
     Attributes:
         kind: `sobol` or `latin-hypercube`.
         size: How many points it has.
+        kind (str): `sobol` or `latin-hypercube`.
+        size (int): The number of points.
     """
 
     def __init__(self, points: Points) -> None:
@@ -74,11 +79,11 @@ class PointDesign(Design):
 
     @property
     def dimensions(self) -> int:
-        """How many dimensions it and its children have used."""
+        """The number of dimensions that it and its children have used so far."""
         return len(self._numbers)
 
     def child(self, name: str | int) -> PointDesign:
-        """Return the same points with other dimensions, as `Stream.child` gives other numbers. Asking twice replays."""
+        """Return other dimensions of the same points, for one purpose. The same name always gives the same ones."""
         child = copy.copy(self)
         child._path, child._taken = (*self._path, name), 0
         return child

@@ -25,22 +25,24 @@ class History(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Estimate:
-    """An estimate with its precision. It prints as the value and the half-width of its 95% interval.
+    """An estimate and its precision. It prints with its 95% confidence interval.
 
     Attributes:
         value: The estimate.
         standard_error: The estimated standard deviation of `value`.
-        size: How many runs, evaluations or values it took.
-        gain: How many times larger a crude simulation would have to be for the same precision, or None.
-        degrees_of_freedom: Those of the standard error, for Student's t.
-        coefficients: Those of the control variates, if there are any.
-        converged: False if the cap came before the requested half-width.
+        size: The number of runs, evaluations or values that it took.
+        gain: How many times more runs a plain simulation would need to be as precise. It is None if no variance
+            reduction was used.
+        degrees_of_freedom: The degrees of freedom of the standard error, for Student's t.
+        coefficients: The coefficients of the control variates, if there are any.
+        converged: False if the simulation reached `max_size` before the requested `half_width`.
         notes: Reasons to distrust it, which are printed with it.
 
     Examples:
-        >>> from varieties.montecarlo import Estimate
-        >>> Estimate(3.14159, standard_error=0.002, size=200_000)
-        3.1416 ± 0.0039 (95% interval, size 200,000)
+        >>> from varieties import montecarlo
+        >>> area = montecarlo.integrate(np.exp, (0, 1), rng=42)
+        >>> round(area.value, 4), round(area.standard_error, 4)
+        (1.7175, 0.0015)
     """
 
     value: float
@@ -56,12 +58,19 @@ class Estimate:
 
     @property
     def history(self) -> History:
-        """The size, value and standard error along the way, ending with the present ones."""
+        """The estimate as it stood along the way, as the three arrays `size`, `value` and `standard_error`."""
         points = [each for each in self._earlier if each[0] < self.size]
         return History(*map(np.array, zip(*points, (self.size, self.value, self.standard_error), strict=True)))
 
     def interval(self, level: float = 0.95) -> tuple[float, float]:
-        """Return the ends of a confidence interval: Student's, except for a quantile or a bootstrap."""
+        """Return a confidence interval for the true value.
+
+        Args:
+            level: The probability that the interval covers the true value.
+
+        Returns:
+            Its lower and upper end. They come from Student's t, except for a quantile or a bootstrap.
+        """
         level = read_number("interval", "level", level, PROPER_FRACTION)
         if self._ends is not None:
             return self._ends(level)
@@ -69,7 +78,7 @@ class Estimate:
         return self.value - half_width, self.value + half_width
 
     def half_width(self, level: float = 0.95) -> float:
-        """Return half the width of that interval."""
+        """Return half the width of the confidence interval at this level."""
         from scipy.special import stdtrit
 
         if self._ends is not None:
@@ -114,16 +123,19 @@ def gain_over(crude_variance: float, standard_error: float, size: int) -> float 
 
 
 def sample_size(pilot: Any, half_width: float, level: float = 0.95) -> int:
-    """Return the size that makes an interval reach `half_width` on either side: (z sd / half_width) ** 2.
+    """Work out how many runs a simulation needs to reach a given precision.
 
     Args:
         pilot: The standard deviation of one run, or the `Estimate` from a pilot simulation.
-        half_width: Half the width of the interval.
-        level: Its confidence level.
+        half_width: The precision: the confidence interval should be the estimate plus or minus this.
+        level: The confidence level of that interval.
+
+    Returns:
+        `(z * sd / half_width) ** 2` rounded up, where z is the normal quantile for the level.
 
     Examples:
-        >>> from varieties.montecarlo import sample_size
-        >>> sample_size(0.5, half_width=0.03)
+        >>> from varieties import montecarlo
+        >>> montecarlo.sample_size(0.5, half_width=0.03)
         1068
     """
     if isinstance(pilot, Estimate):

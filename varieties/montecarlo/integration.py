@@ -46,27 +46,37 @@ def integrate(
     control_integrals: ArrayLike | None = None,
     coefficients: ArrayLike | None = None,
 ) -> Estimate:
-    """Estimate the integral of a function over a box, in constant memory.
+    """Estimate the integral of a function over an interval or a box, by Monte Carlo.
 
     Args:
-        f: Takes an array for each dimension, and returns its value at each point.
-        bounds: A pair `(low, high)`, or a list of pairs. Either end may be infinite.
-        size: At most so many evaluations of `f`.
+        f: The function. It takes an array for each dimension, and returns its value at each point.
+        bounds: A pair `(low, high)`, or a list with a pair for each dimension. Either end may be infinite.
+        size: The greatest number of points at which to evaluate `f`. Memory doesn't grow with it.
         method: `crude`, `hit-or-miss`, `antithetic`, `stratified`, `importance`, `control` or `sobol`.
-        rng: A seed, a `Stream`, or, except for `sobol`, a `Source`.
-        height: For `hit-or-miss`, a bound on `f` (by default 1), or a pair of bounds if it goes below 0.
-        strata: For `stratified`, how many along each side, or the points to cut at. In several
+        rng: A seed or a `Stream`. Every method but `sobol` also takes a `Source`.
+        height: For `hit-or-miss`, an upper bound on `f`, which is 1 by default. If `f` can be negative, give a lower
+            and an upper bound.
+        strata: For `stratified`, the number of parts to cut each side into, or the points at which to cut. In several
             dimensions it may be a list with one of these for each.
-        allocation: For `stratified`: `proportional` (the default), or `neyman`, from a pilot.
-        proposal: For `importance`, the law to draw from, or a list with one for each dimension.
-        controls: For `control`, a function like `f`, or a list of them.
-        control_integrals: Their known integrals over the same bounds.
-        coefficients: What multiplies each control; by default they are fitted.
+        allocation: For `stratified`, how the points are shared among the parts. `proportional`, the default, goes by
+            their size. `neyman` makes a pilot run, and gives more points to the parts where `f` varies more.
+        proposal: For `importance`, the law to draw the points from, or a list with a law for each dimension.
+        controls: For `control`, a function that resembles `f` and has a known integral, or a list of them.
+        control_integrals: The integrals of the controls over the same bounds.
+        coefficients: The multiple of each control to subtract. By default these are fitted by least squares.
+
+    Returns:
+        An [`Estimate`][varieties.montecarlo.Estimate] of the integral.
+
+    Raises:
+        ParameterError: If `f` returns a NaN or an infinity, or an argument belongs to another method.
 
     Examples:
-        >>> from varieties.montecarlo import integrate
-        >>> round(integrate(np.exp, (0, 1), method="antithetic", rng=42).value, 2)
-        1.72
+        >>> from varieties import montecarlo
+        >>> montecarlo.integrate(np.exp, (0, 1), rng=42)
+        1.7175 ± 0.0030 (95% interval, size 100,000)
+        >>> montecarlo.integrate(np.exp, (0, 1), method="antithetic", rng=42)
+        1.71826 ± 0.00055 (95% interval, size 100,000, gain 31)
     """
     method = read_choice(OWNER, "method", method, OPTIONS)
     given = {"height": height, "strata": strata, "allocation": allocation, "proposal": proposal}

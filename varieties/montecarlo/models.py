@@ -46,32 +46,45 @@ def estimate(
     client: Any = None,
     design: str | None = None,
 ) -> Estimate:
-    """Estimate the mean of a simulation, in constant memory.
+    """Run a simulation many times, and estimate its mean outcome with a confidence interval.
+
+    Give either the number of runs or the precision that you need. The runs are made in batches, so memory doesn't grow
+    with their number.
 
     Args:
-        model: `model(rng, size)` returns the outcomes of `size` independent runs, drawn from the
-            `Stream` that it is given. With controls it returns `(outcomes, control, ...)`.
-        size: How many runs to make. An antithetic pair counts as two.
-        half_width: Instead of `size`: run until the interval reaches no further than this on either side.
+        model: A function `model(rng, size)` that returns an array with the outcomes of `size` independent runs. It must
+            draw from the `rng` that it is given. With control variates, it returns `(outcomes, control, ...)`.
+        size: The number of runs. An antithetic pair counts as two.
+        half_width: In place of `size`, run until the confidence interval is the estimate plus or minus at most this.
         level: The confidence level of that interval.
-        min_size: With `half_width`, the fewest runs.
-        max_size: With `half_width`, the cap. A result that stops there has `converged` False.
-        antithetic: Whether to run each batch again on its mirrored stream, and average the pairs.
-        control_means: The known mean of each control.
-        coefficients: What multiplies each control; by default they are fitted.
-        batch_size: How many runs a batch has. Each has its own child stream, so this changes the values.
-        rng: A seed, a `Stream`, or a `Source`.
-        progress: Whether to show a progress bar; by default on a terminal.
-        client: A Dask client, whose workers then run the batches. The result is the same.
-        design: `sobol` or `latin-hypercube`, to run the model on 64 or more independent scrambles of that design in
-            place of streams. Each scramble is one batch. The size is rounded down to a whole number of them.
+        min_size: With `half_width`, the least number of runs.
+        max_size: With `half_width`, the greatest number of runs. If it is reached first, the result's `converged` is
+            False.
+        antithetic: Whether to run each batch again with mirrored random numbers (1 - u for u), and average the pairs.
+        control_means: The known mean of each control variate, which is a further output that moves with the outcome.
+        coefficients: The multiple of each control to subtract. By default these are fitted by least squares.
+        batch_size: The number of runs in a batch. Each batch has its own child stream, so this changes the values.
+        rng: A seed, a `Stream` or a `Source`.
+        progress: Whether to show a progress bar. By default one is shown on a terminal.
+        client: A Dask client, whose workers then run the batches. The result is the same as without it.
+        design: `sobol` or `latin-hypercube`, to use evenly spread points in place of random numbers. The model runs on
+            64 or more independently scrambled copies of the design, one in each batch. The size is rounded down to a
+            whole number of them.
+
+    Returns:
+        An [`Estimate`][varieties.montecarlo.Estimate] of the mean.
+
+    Raises:
+        ParameterError: If the model returns the wrong shape, or a NaN or an infinity.
 
     Examples:
-        >>> from varieties.montecarlo import estimate
-        >>> def longest_of_three(rng, size):
+        The longest of three exponential lifetimes has the mean 11 / 6.
+
+        >>> from varieties import montecarlo
+        >>> def longest(rng, size):
         ...     return vr.sample("exponential", size=(size, 3), rng=rng).max(axis=1)
-        >>> round(estimate(longest_of_three, half_width=0.01, rng=42).value, 1)
-        1.8
+        >>> montecarlo.estimate(longest, half_width=0.01, rng=42)
+        1.8274 ± 0.0093 (95% interval, size 60,000)
     """
     require_function("estimate", "model", model)
     goal = _read_goal("estimate", size, half_width, level, min_size, max_size)
@@ -108,17 +121,23 @@ def difference(
     progress: bool | None = None,
     client: Any = None,
 ) -> Estimate:
-    """Estimate the mean of `model_a` less that of `model_b`, under common random numbers.
+    """Estimate by how much the mean of `model_a` exceeds that of `model_b`.
 
-    Both get the same stream at the same position, and run `size` times each. The gain is over
-    independent streams. The other arguments are those of `estimate`.
+    Both models are given the same random numbers, which usually makes the difference much more precise than either
+    mean. Each runs `size` times. The other arguments are those of [`estimate`][varieties.montecarlo.estimate].
+
+    Returns:
+        An [`Estimate`][varieties.montecarlo.Estimate] of the difference. Its `gain` compares it with giving the models
+        independent random numbers.
 
     Examples:
-        >>> from varieties.montecarlo import difference
-        >>> def life(rate):
-        ...     return lambda rng, size: vr.sample("exponential", rate=rate, size=size, rng=rng)
-        >>> round(difference(life(1), life(2), size=10_000, rng=42).gain)
-        5
+        >>> from varieties import montecarlo
+        >>> def slow(rng, size):
+        ...     return vr.sample("exponential", rate=1, size=size, rng=rng)
+        >>> def fast(rng, size):
+        ...     return vr.sample("exponential", rate=2, size=size, rng=rng)
+        >>> montecarlo.difference(slow, fast, size=10_000, rng=42)
+        0.4959 ± 0.0097 (95% interval, size 10,000, gain 5)
     """
     require_function("difference", "model_a", model_a)
     require_function("difference", "model_b", model_b)

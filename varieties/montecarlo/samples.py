@@ -44,21 +44,21 @@ def quantile(values: ArrayLike, p: float) -> Estimate: ...
 @overload
 def quantile(values: ArrayLike, p: Sequence[float] | NDArray[np.float64]) -> list[Estimate]: ...
 def quantile(values: ArrayLike, p: ArrayLike) -> Estimate | list[Estimate]:
-    """Estimate a quantile, or several, from independent values.
+    """Estimate one or several quantiles from a sample of independent values, with confidence intervals.
 
-    The interval lies between two order statistics, and covers at least at its level for any law.
-    The standard error is the one that would give a normal 95% interval the same width.
+    The ends of the interval are two of the sorted values, chosen so that it has at least its stated coverage for any
+    distribution. The standard error is the one that would give a normal 95% interval the same width.
 
     Args:
         values: The sample.
         p: The probability below the quantile, or a list of them.
 
     Returns:
-        An `Estimate`, or a list with one for each level.
+        An [`Estimate`][varieties.montecarlo.Estimate], or a list of them if `p` is a list.
 
     Examples:
-        >>> from varieties.montecarlo import quantile
-        >>> quantile(np.arange(1, 101), 0.5)
+        >>> from varieties import montecarlo
+        >>> montecarlo.quantile(np.arange(1, 101), 0.5)
         50 (95% interval 40 to 61, size 100)
     """
     ranked = Ranked(np.sort(_read_series("quantile", "values", values, 2)))
@@ -69,22 +69,23 @@ def quantile(values: ArrayLike, p: ArrayLike) -> Estimate | list[Estimate]:
 
 
 def tail_mean(values: ArrayLike, p: float) -> Estimate:
-    """Estimate the mean of the largest share 1 - p of a law's values: its expected shortfall, or tail value at risk.
+    """Estimate the mean of the values above a quantile, known as the expected shortfall or tail value at risk.
 
-    It is the quantile q plus the mean of max(x - q, 0) over 1 - p, which is right where values are tied, too. The
-    interval needs a finite variance. For the lower tail, negate the values and the result.
+    It is computed as `q + mean(max(x - q, 0)) / (1 - p)`, where q is the quantile, which is also right when values are
+    tied. The confidence interval assumes a finite variance. For the lower tail, negate the values and the result.
 
     Args:
         values: Independent values, such as losses.
         p: The probability below the tail, such as 0.99.
 
     Returns:
-        An `Estimate`. Its notes say so if the tail holds too few values for the interval to be trusted.
+        An [`Estimate`][varieties.montecarlo.Estimate]. It has a note if the tail holds too few values for the interval
+        to be trusted.
 
     Examples:
-        >>> from varieties.montecarlo import tail_mean
-        >>> round(tail_mean(np.arange(1, 1001), 0.9).value, 6)
-        950.5
+        >>> from varieties import montecarlo
+        >>> montecarlo.tail_mean(np.arange(1, 1001), 0.9)
+        950 ± 11 (95% interval, size 1,000)
     """
     series = _read_series("tail_mean", "values", values, 2)
     p = read_number("tail_mean", "p", p, PROPER_FRACTION)
@@ -102,21 +103,25 @@ def tail_mean(values: ArrayLike, p: float) -> Estimate:
 
 
 def batch_means(values: ArrayLike, batches: int = 20) -> Estimate:
-    """Estimate the mean of a long dependent series, from the means of consecutive batches.
+    """Estimate the mean of a long series whose values depend on each other, such as successive waits in a queue.
 
-    Each batch must be much longer than the series' memory. Values that don't fill a batch are
-    dropped from the start.
+    The series is cut into batches, whose means are treated as independent. So each batch must be much longer than the
+    time that the series takes to forget its past.
 
     Args:
-        values: The series, without its warm-up.
-        batches: How many batches to cut it into.
+        values: The series, without its warm-up period. Values that don't fill a batch are dropped from its start.
+        batches: The number of batches.
+
+    Returns:
+        An [`Estimate`][varieties.montecarlo.Estimate] of the mean. It has a note if neighbouring batches are
+        correlated.
 
     Examples:
-        >>> from varieties.montecarlo import batch_means
-        >>> from varieties.processes import queue
-        >>> day = queue(vr.law("exponential", rate=0.5), vr.law("exponential"), customers=50_000, rng=42)
-        >>> round(batch_means(day.times_in_system[1000:]).value)
-        2
+        >>> from varieties import montecarlo, processes
+        >>> gaps, service = vr.law("exponential", rate=0.5), vr.law("exponential")
+        >>> day = processes.queue(gaps, service, customers=20_000, rng=42)
+        >>> montecarlo.batch_means(day.waits[1000:])
+        1.011 ± 0.079 (95% interval, size 19,000)
     """
     number = read_count("batch_means", "batches", batches, 2)
     series = _read_series("batch_means", "values", values, number)
@@ -142,20 +147,27 @@ def bootstrap(
     paired: bool = False,
     rng: Any = None,
 ) -> Estimate:
-    """Estimate a statistic's precision by resampling its data (Efron 1979), with `scipy.stats.bootstrap`.
+    """Estimate how precise a statistic is, by recomputing it on resamples of the data (Efron 1979).
+
+    The resampling is done by `scipy.stats.bootstrap`.
 
     Args:
         data: Independent values, or a tuple of samples.
-        statistic: Takes an array for each sample. One that has an `axis` keyword is much faster.
-        resamples: How many times to resample.
-        method: The kind of interval: `bca`, `percentile` or `basic`.
-        paired: Whether the samples are resampled by the same indices.
+        statistic: A function that takes an array for each sample, and returns a number. It is much faster if it has an
+            `axis` keyword.
+        resamples: The number of resamples.
+        method: The kind of interval: `bca` (bias-corrected and accelerated), `percentile` or `basic`.
+        paired: Whether the samples are columns of one table, whose rows must stay together.
         rng: A seed or a `Stream`.
 
+    Returns:
+        An [`Estimate`][varieties.montecarlo.Estimate] whose value is the statistic of the data.
+
     Examples:
-        >>> from varieties.montecarlo import bootstrap
-        >>> round(bootstrap([1, 2, 3, 4, 10], np.mean, rng=42).standard_error, 1)
-        1.4
+        >>> from varieties import montecarlo
+        >>> mean = montecarlo.bootstrap([1, 2, 3, 4, 10], np.mean, rng=42)
+        >>> mean.value, round(mean.standard_error, 1)
+        (4.0, 1.4)
     """
     several = isinstance(data, tuple) and any(np.ndim(each) for each in data)
     listed: Any = data if several else (data,)

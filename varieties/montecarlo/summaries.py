@@ -21,13 +21,13 @@ LEVELS = (0.05, 0.5, 0.95)
 
 @dataclass(frozen=True)
 class ColumnSummary:
-    """The statistics of one column.
+    """The statistics of one column of a `Summary`.
 
     Attributes:
         mean: Its mean.
         sd: Its standard deviation.
-        quantiles: Its quantiles, by level.
-        nulls: How many of its values were null, and so were left out.
+        quantiles: Its quantiles, in a dict whose keys are their probabilities.
+        nulls: The number of its values that were null, and so were left out.
         correlations: Spearman's rank correlation of each input with it, the strongest first.
     """
 
@@ -175,20 +175,20 @@ def summary(
 ) -> Summary:
     """Summarize a simulation's results by their mean, standard deviation and quantiles, each with an interval.
 
-    The intervals are those of independent values. For the values of a design they are usually too wide.
+    The intervals assume independent values. For values drawn from a design, they are usually wider than need be.
 
     Args:
         values: An array, or a dict or data frame of columns. Text and dates are left out, and so are nulls.
-        quantiles: The levels of the quantiles.
-        inputs: The values that went into each run, in the same forms. They are ranked by their rank correlation
-            with each column, which `plots.tornado` draws.
+        quantiles: The probabilities at which to give quantiles.
+        inputs: The random inputs of each run, in the same forms. They are ranked by how strongly each column depends on
+            them, as measured by rank correlation. [`plots.tornado`][varieties.plots.tornado] draws the ranking.
 
     Returns:
-        A `Summary`, which prints as a table.
+        A [`Summary`][varieties.montecarlo.Summary], which prints as a table.
 
     Examples:
-        >>> from varieties.montecarlo import summary
-        >>> summary(np.arange(1, 101), quantiles=[0.5])
+        >>> from varieties import montecarlo
+        >>> montecarlo.summary(np.arange(1, 101), quantiles=[0.5])
         Column  Statistic  Estimate  95% interval
         value   size            100
                 mean           50.5  44.7 to 56.3

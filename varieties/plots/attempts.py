@@ -36,22 +36,32 @@ def rejection(
     truncate: Any = None,
     **parameters: Any,
 ) -> Figure:
-    """Draw a rejection method's accepted and rejected attempts: at their inputs, and under the density and envelope.
+    """Plot which attempts of a rejection method are accepted, and which are rejected.
 
-    Each input is shown through its own CDF, so that area is probability. A method that takes a law as its
-    `envelope` has only the second panel.
+    The first panel shows each attempt at its random inputs. An input that isn't uniform is shown through its CDF, so
+    that area is probability. The second panel shows the candidate values under the density and its envelope. A method
+    that takes a law as its `envelope` has only the second panel.
 
     Args:
-        distribution: A name, or a law.
+        distribution: The name of a distribution, or a law.
         method: The name of a method, or a list of them to show side by side.
-        size: How many attempts to make; 50,000 by default.
+        size: The number of attempts. The default is 50,000.
         rng: A seed, a `Stream` or a `Source`.
-        truncate: Inclusive bounds `(low, high)`.
+        truncate: Bounds `(low, high)` that the values are restricted to.
         **parameters: The distribution's parameters.
+
+    Returns:
+        A matplotlib figure.
+
+    Raises:
+        ParameterError: If the method rejects nothing, or its attempts can't be seen. The message names those that can.
 
     Examples:
         >>> from varieties import plots
         >>> figure = plots.rejection("normal", method="polar", size=2000, rng=1)
+        >>> print(figure.axes[0].get_title())
+        polar: 77.7% of 2,000 accepted
+        78.5% in theory
     """
     laws = laws_of(distribution, method, truncate, parameters)
     for law in laws:

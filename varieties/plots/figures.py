@@ -80,11 +80,20 @@ def rendered(figure: Figure, format: str, dpi: int = 150) -> bytes:
 
 
 def save(figure: Figure, path: str | os.PathLike[str]) -> None:
-    """Write a figure as PNG or SVG, whole or not at all.
+    """Write a figure to a PNG or SVG file.
+
+    The file appears whole or not at all. It holds no date, so the same figure gives the same file each time.
 
     Args:
         figure: Any matplotlib figure.
         path: A name that ends in `.png` or `.svg`.
+
+    Examples:
+        >>> from pathlib import Path
+        >>> from varieties import plots
+        >>> plots.save(plots.histogram("normal", size=1000, rng=1), "normal.svg")
+        >>> Path("normal.svg").exists()
+        True
     """
     contents = rendered(figure, format_of(Path(path)))
     with replacing(Path(path)) as file:

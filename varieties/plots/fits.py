@@ -34,21 +34,28 @@ def overview(
     values: Any = None,
     **parameters: Any,
 ) -> Figure:
-    """Draw the histogram, the Q–Q plot and the tails, or as many as the law allows; pairs if it is multivariate.
+    """Plot a sample against its law in three ways: as a histogram, as a Q–Q plot, and in its tails.
+
+    A panel is left out if the law lacks a function that it needs. A multivariate law gets
+    [`pairs`][varieties.plots.pairs] instead.
 
     Args:
-        distribution: A name, or a law.
+        distribution: The name of a distribution, or a law.
         method: The name of a method, or a list of them to show side by side.
-        size: How many values to draw by each; 100,000 by default.
+        size: The number of values to draw by each method. The default is 100,000.
         rng: A seed, a `Stream` or a `Source`.
-        truncate: Inclusive bounds `(low, high)`.
-        values: A finished sample to show, in place of one that is drawn.
+        truncate: Bounds `(low, high)` that the values are restricted to.
+        values: A sample of your own to show, in place of one that is drawn.
         **parameters: The distribution's parameters.
+
+    Returns:
+        A matplotlib figure.
 
     Examples:
         >>> from varieties import plots
-        >>> len(plots.overview("gamma", shape=2.5, method="cheng", size=1000, rng=1).axes)
-        3
+        >>> figure = plots.overview("gamma", shape=2.5, size=1000, rng=1)
+        >>> [axes.get_ylabel() for axes in figure.axes]
+        ['density', "sample's quantile", 'tail probability']
     """
     samples = samples_of(
         distribution, method=method, size=size, rng=rng, truncate=truncate, values=values, **parameters
@@ -63,22 +70,42 @@ def overview(
 
 
 def histogram(distribution: Any, **arguments: Any) -> Figure:
-    """Draw a histogram against the density, or against the probabilities. The arguments are those of `overview`.
+    """Plot a sample's histogram against its law's density, or against its probabilities if it is discrete.
+
+    Args:
+        distribution: The name of a distribution, or a law.
+        **arguments: The distribution's parameters, and the other arguments of [`overview`][varieties.plots.overview].
+
+    Returns:
+        A matplotlib figure, with a panel for each method.
 
     Examples:
         >>> from varieties import plots
-        >>> plots.histogram("poisson", mean=4, method="table", size=1000, rng=1).get_suptitle()
-        'poisson(mean=4): table, 1,000 values'
+        >>> figure = plots.histogram("poisson", mean=4, method="table", rng=1)
+        >>> figure.get_suptitle()
+        'poisson(mean=4): table, 100,000 values'
     """
     return _figure(_univariate(distribution, arguments), [_histograms])
 
 
 def qq(distribution: Any, **arguments: Any) -> Figure:
-    """Draw a sample's quantiles against the law's. The arguments are those of `overview`.
+    """Plot a sample's quantiles against its law's. If the sample follows the law, they lie on a straight line.
+
+    Args:
+        distribution: The name of a distribution, or a law.
+        **arguments: The distribution's parameters, and the other arguments of [`overview`][varieties.plots.overview].
+
+    Returns:
+        A matplotlib figure, with a panel for each method.
+
+    Raises:
+        ParameterError: If the law has no quantile function.
 
     Examples:
         >>> from varieties import plots
-        >>> figure = plots.qq("normal", values=np.random.default_rng(1).standard_t(5, 1000))
+        >>> heavy = vr.sample("student-t", df=5, size=1000, rng=1)
+        >>> plots.qq("normal", values=heavy).get_suptitle()
+        'normal: given, 1,000 values'
     """
     samples = _univariate(distribution, arguments)
     if not samples[0].law.has("quantile"):
@@ -88,11 +115,21 @@ def qq(distribution: Any, **arguments: Any) -> Figure:
 
 
 def tails(distribution: Any, **arguments: Any) -> Figure:
-    """Draw the lesser of P(X <= x) and P(X >= x) on a log scale. The arguments are those of `overview`.
+    """Plot both tails of a sample against its law's, on a log scale.
+
+    The height at x is the smaller of P(X <= x) and P(X >= x). At each x, 99% of correct samples lie in the band.
+
+    Args:
+        distribution: The name of a distribution, or a law.
+        **arguments: The distribution's parameters, and the other arguments of [`overview`][varieties.plots.overview].
+
+    Returns:
+        A matplotlib figure, with a panel for each method.
 
     Examples:
         >>> from varieties import plots
-        >>> figure = plots.tails("cauchy", size=1000, rng=1)
+        >>> plots.tails("cauchy", method="disc", size=1000, rng=1).get_suptitle()
+        'cauchy: disc, 1,000 values'
     """
     samples = _univariate(distribution, arguments)
     if samples[0].values.dtype.kind not in "fiu":

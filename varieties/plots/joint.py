@@ -20,7 +20,14 @@ MOST_ENTRIES, MOST_POINTS = 6, 4000
 
 
 def pairs(distribution: Any, **arguments: Any) -> Figure:
-    """Draw the first six entries of a vector or a matrix against each other. The arguments are those of `overview`.
+    """Plot the entries of a random vector or matrix against each other, two at a time. The first six are shown.
+
+    Args:
+        distribution: The name of a multivariate distribution, or a law.
+        **arguments: The distribution's parameters, and the other arguments of [`overview`][varieties.plots.overview].
+
+    Returns:
+        A matplotlib figure, with a histogram for each entry and a scatter plot for each pair.
 
     Examples:
         >>> from varieties import plots

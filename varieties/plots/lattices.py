@@ -24,18 +24,22 @@ REACH = 24
 
 
 def lattice(source: str | Source, *, size: float | None = None) -> Figure:
-    """Draw a source's successive pairs, a thin strip of them magnified, and its triples.
+    """Plot a source's successive numbers as points, to show whether they lie on a lattice.
 
-    If the triples lie in a few parallel planes, the cube is turned to show those edge-on.
+    If the triples lie in a few parallel planes, their cube is turned so that you see the planes edge-on.
 
     Args:
-        source: A source, which moves on; or the name of one.
-        size: How many numbers to take; a million by default. More make the strip thinner.
+        source: A source or its name. The source moves on.
+        size: How many numbers to take. The default is a million, and more make the magnified strip thinner.
+
+    Returns:
+        A matplotlib figure with three panels: the pairs, a thin strip of them magnified, and the triples.
 
     Examples:
         >>> from varieties import plots
-        >>> plots.lattice("randu", size=10_000).axes[2].get_title()
-        'triples: 15 planes, edge-on\\n9x − 6y + z is an integer'
+        >>> print(plots.lattice("randu", size=10_000).axes[2].get_title())
+        triples: 15 planes, edge-on
+        9x − 6y + z is an integer
     """
     if not isinstance(source, str | Source):
         raise ParameterError(f"lattice needs a source or its name, such as 'randu'; got {source!r}.")

@@ -45,10 +45,13 @@ pre { background: #f6f6f6; padding: .6rem; overflow-x: auto; font-size: 13px }
 
 
 def report_page(*reports: Report) -> str:
-    """Return an HTML page that needs no other file. Failures come first, with pictures of where they lie.
+    """Turn the reports of checks into a web page. Failures come first, with pictures of where the values stray.
 
     Args:
         *reports: What `vr.check` or `vr.audit` returned.
+
+    Returns:
+        The page's HTML, which needs no other file.
 
     Examples:
         >>> from varieties import plots

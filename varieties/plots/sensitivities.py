@@ -21,22 +21,23 @@ MOST_BARS = 30
 def tornado(
     results: Summary | ColumnSummary | ArrayLike, *, inputs: ArrayLike | Mapping[str, ArrayLike] | None = None
 ) -> Figure:
-    """Draw a bar for each input's rank correlation with a result, the strongest at the top. At most 30 are drawn.
+    """Plot which inputs of a simulation matter most, as a bar for each one's rank correlation with the result.
 
     Args:
-        results: What `montecarlo.summary` made of one column with `inputs=`, or one column of that. Or the values.
-        inputs: With the values, the inputs by name.
+        results: The result of each run. It may also be a summary of one column that was made with `inputs=`, or one
+            column of a larger summary.
+        inputs: The inputs of each run, by name. Leave them out if you give a summary.
 
     Returns:
-        A matplotlib figure.
+        A matplotlib figure with the strongest input at the top. It shows at most 30.
 
     Raises:
         ParameterError: If there are no inputs, or several results.
 
     Examples:
-        >>> from varieties import montecarlo, plots
+        >>> from varieties import plots
         >>> price, cost = vr.sample("normal", sd=[3, 1], size=(1000, 2), rng=1).T
-        >>> figure = plots.tornado(montecarlo.summary(price - cost, inputs={"price": price, "cost": cost}))
+        >>> figure = plots.tornado(price - cost, inputs={"cost": cost, "price": price})
         >>> [label.get_text() for label in figure.axes[0].get_yticklabels()]
         ['price', 'cost']
     """

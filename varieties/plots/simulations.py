@@ -22,15 +22,22 @@ MOST_COORDINATES = 6
 
 
 def convergence(estimates: Estimate | Mapping[str, Estimate], *, exact: float | None = None) -> Figure:
-    """Draw estimates against their size, each within 1.96 standard errors, and the standard errors themselves.
+    """Plot how Monte Carlo estimates settle down as the number of runs grows.
 
     Args:
-        estimates: An `Estimate`, or several by name.
+        estimates: An `Estimate`, or a dict of several by name.
         exact: The true value, to draw as a line.
+
+    Returns:
+        A matplotlib figure with two panels: each estimate with a band of 1.96 standard errors, and the standard errors
+        themselves.
 
     Examples:
         >>> from varieties import montecarlo, plots
-        >>> figure = plots.convergence(montecarlo.integrate(np.exp, (0, 1), size=10_000, rng=1), exact=np.e - 1)
+        >>> area = montecarlo.integrate(np.exp, (0, 1), size=10_000, rng=1)
+        >>> figure = plots.convergence(area, exact=np.e - 1)
+        >>> [axes.get_ylabel() for axes in figure.axes]
+        ['estimate', 'standard error']
     """
     from varieties.montecarlo import Estimate
 
@@ -65,16 +72,20 @@ def convergence(estimates: Estimate | Mapping[str, Estimate], *, exact: float | 
 
 
 def paths(result: Runs, *, runs: int = 10) -> Figure:
-    """Draw the first runs of a process as step functions, with a panel for each of a state's first six coordinates.
+    """Plot the first runs of a process, each as a step function.
 
     Args:
         result: What a function of `varieties.processes` returned.
-        runs: At most so many runs are drawn.
+        runs: The greatest number of runs to show.
+
+    Returns:
+        A matplotlib figure. If a state has several coordinates, each of the first six gets a panel.
 
     Examples:
         >>> from varieties import plots, processes
-        >>> len(plots.paths(processes.random_walk(steps=100, runs=5, rng=1)).axes[0].lines)
-        5
+        >>> walks = processes.random_walk(steps=100, runs=50, rng=1)
+        >>> plots.paths(walks).get_suptitle()
+        '10 of 50 runs'
     """
     from varieties.processes.results import Runs
 

@@ -24,10 +24,10 @@ _PROBES = 1024
 
 
 class Events(Runs):
-    """The events of a Poisson or a renewal process.
+    """The event times of a Poisson or a renewal process.
 
     Attributes:
-        counts: How many each run had.
+        counts: The number of events in each run.
     """
 
     axes = ("time", "events")
@@ -39,7 +39,7 @@ class Events(Runs):
 
     @functools.cached_property
     def times(self) -> Floats:
-        """When they occurred. Runs with fewer events are padded with infinity."""
+        """The time of each event. Runs with fewer events are padded with infinity."""
         return self._shown(self._times.padded(np.inf))
 
     def _path(self, run: int) -> Path:
@@ -57,22 +57,30 @@ def poisson_process(
     runs: float | None = None,
     rng: Any = None,
 ) -> Events:
-    """Simulate a Poisson process from time 0. A rate that varies is met by thinning (Lewis and Shedler 1979).
+    """Simulate events that occur independently at a given rate, from time 0.
+
+    A rate that varies with time is handled by thinning (Lewis and Shedler 1979): candidates come at the rate `bound`,
+    and each is kept with the probability `rate(t) / bound`.
 
     Args:
-        rate: Events per unit of time: a number, one for each run, a law to draw that from, or a
-            function of an array of times.
-        until: The time to stop at.
-        events: Instead of `until`, the number of events to stop after.
-        bound: With a function, a number that the rate never exceeds.
-        runs: How many independent runs.
+        rate: The mean number of events per unit of time. It may be a number, an array with one for each run, a law from
+            which each run draws its own, or a function of an array of times.
+        until: The time at which to stop.
+        events: The number of events after which to stop. Give this or `until`.
+        bound: A number that the rate never exceeds. It is needed if the rate is a function.
+        runs: The number of independent runs, which becomes the first axis of the result's arrays. Leave it out for one
+            run, with no such axis.
         rng: A seed, a `Stream`, or a `Source`.
 
+    Returns:
+        [`Events`][varieties.processes.Events], with the `times` of the events and their `counts`.
+
     Examples:
-        >>> from varieties.processes import poisson_process
-        >>> calls = poisson_process(lambda t: 1 + 2 * t, bound=5, until=2, runs=1000, rng=42)
-        >>> round(calls.counts.mean())
-        6
+        >>> from varieties import processes
+        >>> processes.poisson_process(2, until=3, rng=42).times.round(2)
+        array([0.38, 0.53, 1.32, 1.97, 2.34])
+        >>> processes.poisson_process(2, until=3, runs=4, rng=42).counts
+        array([5, 7, 3, 6])
     """
     owner = "poisson_process"
     horizon, most = _read_end(owner, until, events)
@@ -107,17 +115,23 @@ def renewal(
     """Simulate events that are separated by independent gaps, from time 0.
 
     Args:
-        gaps: Their law, or a constant.
-        until: The time to stop at.
-        events: Instead of `until`, the number of events to stop after.
-        runs: How many independent runs.
-        by_quantile: Whether to draw through the quantile function, which couples different families.
+        gaps: The law of the time between two events, or a constant.
+        until: The time at which to stop.
+        events: The number of events after which to stop. Give this or `until`.
+        runs: The number of independent runs, which becomes the first axis of the result's arrays. Leave it out for one
+            run, with no such axis.
+        by_quantile: Whether to draw by inverting the CDF. Two simulations with one seed then share their random
+            numbers, even if they use different distributions.
         rng: A seed, a `Stream`, or a `Source`.
 
+    Returns:
+        [`Events`][varieties.processes.Events], with the `times` of the events and their `counts`.
+
     Examples:
-        >>> from varieties.processes import renewal
-        >>> renewal(vr.law("gamma", shape=2), events=5, runs=3, rng=42).times.shape
-        (3, 5)
+        >>> from varieties import processes
+        >>> life = vr.law("gamma", shape=2)
+        >>> processes.renewal(life, events=4, rng=42).times.round(2)
+        array([1.  , 3.63, 5.84, 8.59])
     """
     horizon, most = _read_end("renewal", until, events)
     simulation = Simulation("renewal", runs, rng, by_quantile)

@@ -30,22 +30,32 @@ def birth_death(
     runs: float | None = None,
     rng: Any = None,
 ) -> Jumps:
-    """Simulate a count that goes up and down by one, at rates that depend on it. It never falls below 0.
+    """Simulate a count that steps up and down by one in continuous time, at rates that depend on the count.
 
     Args:
-        birth: The total rate of steps up: a number, a function of one state, or a list by state.
-        death: The same for steps down.
-        until: The time to stop at.
-        initial: The first state, one for each run, or a law.
-        max_population: A run that passes this has exploded, which is an error.
-        runs: How many independent runs.
+        birth: The total rate of steps up. It may be a number, a function of the count, or a list with a rate for each
+            count from 0.
+        death: The total rate of steps down, in the same forms. The count never falls below 0.
+        until: The time at which to stop.
+        initial: The count at time 0: a number, an array with one for each run, or a law.
+        max_population: The greatest count allowed, which stops a run that explodes.
+        runs: The number of independent runs, which becomes the first axis of the result's arrays. Leave it out for one
+            run, with no such axis.
         rng: A seed, a `Stream`, or a `Source`.
 
+    Returns:
+        [`Jumps`][varieties.processes.Jumps], with the count's path and its averages over time.
+
+    Raises:
+        SamplingError: If a run passes `max_population`.
+
     Examples:
-        >>> from varieties.processes import birth_death
-        >>> discouraged = birth_death(lambda k: 2 / (k + 1), 1, until=10_000, rng=42)
-        >>> round(discouraged.mean())
-        2
+        Customers are less likely to join a longer queue. The exact mean length is 2.
+
+        >>> from varieties import processes
+        >>> line = processes.birth_death(lambda k: 2 / (k + 1), 1, until=5000, rng=42)
+        >>> round(line.mean(), 2)
+        1.97
     """
     births, deaths = _Rates("birth", birth), _Rates("death", death)
     until, most = read_number(OWNER, "until", until, POSITIVE), read_count(OWNER, "max_population", max_population)

@@ -26,11 +26,11 @@ MOST_R_HAT = 1.05
 
 
 class Chains(Runs):
-    """The chains of `metropolis` or `gibbs`. The diagnostics have a value for each coordinate.
+    """The draws of `metropolis` or `gibbs`, with diagnostics that have a value for each coordinate.
 
     Attributes:
-        draws: With axes (chain, draw, ...), as ArviZ reads them.
-        acceptance_rate: Of each chain, after the burn-in.
+        draws: The recorded states. The axes are the chain, the draw and any coordinates, as ArviZ expects.
+        acceptance_rate: The share of its proposals that each chain accepted after the burn-in.
     """
 
     axes = ("draw", "state")
@@ -41,16 +41,24 @@ class Chains(Runs):
 
     @functools.cached_property
     def effective_sample_size(self) -> Any:
-        """How many independent draws all the chains are worth, in the bulk of the distribution."""
+        """The number of independent draws that all the chains together are worth, in the bulk of the distribution."""
         return self._by_coordinate(lambda draws: _effective_size(_normal_scores(_halves(draws))))
 
     @functools.cached_property
     def r_hat(self) -> Any:
-        """Near 1 if the chains agree in location and in spread, and infinite if none of them moves."""
+        """A measure of whether the chains agree. It is near 1 if they do, and infinite if none of them moves."""
         return self._by_coordinate(_r_hat)
 
     def estimate(self, f: Callable[..., Any] | None = None) -> Estimate:
-        """Estimate the mean of `f(draws)`, which has a number for each draw, allowing for their dependence."""
+        """Estimate a mean from the draws, with an interval that allows for their dependence.
+
+        Args:
+            f: A function that takes `draws` and returns a number for each draw. Leave it out for the mean of a state
+                that is a single number.
+
+        Returns:
+            An [`Estimate`][varieties.montecarlo.Estimate]. It has a note if the chains disagree.
+        """
         values = self.draws if f is None else f(self.draws)
         if f is None and values.ndim > 2:
             raise ParameterError("estimate: a state has several coordinates. Give f, such as lambda x: x[..., 0].")

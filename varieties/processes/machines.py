@@ -21,13 +21,13 @@ Floats = NDArray[np.float64]
 
 
 class Workshop(Runs):
-    """What became of some machines.
+    """The breakdowns and repairs that `machine_interference` simulated. Each attribute has a value for each run.
 
     Attributes:
         availability: The share of the time that a machine was running.
-        running_time: That of all the machines together.
-        failures: How many times one broke down.
-        repairs: How many repairs were finished.
+        running_time: The total time that the machines were running.
+        failures: The number of breakdowns.
+        repairs: The number of repairs that were finished.
     """
 
     axes = ("time", "machines down")
@@ -65,28 +65,36 @@ def machine_interference(
     by_quantile: bool = False,
     rng: Any = None,
 ) -> Workshop:
-    """Simulate machines that all start running at time 0, and are repaired in order of failure or on a patrol.
+    """Simulate machines that break down and wait for a mechanic to repair them.
+
+    All the machines are running at time 0. They are repaired in the order in which they fail, unless the mechanic is on
+    a patrol.
 
     Args:
         running: The law of the time from a start to the next failure, or a constant.
         repair: The law of a repair's duration, or a constant.
-        machines: How many there are.
-        until: The time to stop at.
-        mechanics: How many repairs can go on at once.
+        machines: The number of machines.
+        until: The time at which to stop.
+        mechanics: The number of repairs that can go on at once.
         patrol: The law of the time to walk from one machine to the next, or a constant. With it, one
             mechanic walks round the machines in a fixed order, and repairs each that is down when reached.
-        runs: How many independent runs.
-        by_quantile: Whether to draw through the quantile functions, which couples different families.
+        runs: The number of independent runs, which becomes the first axis of the result's arrays. Leave it out for one
+            run, with no such axis.
+        by_quantile: Whether to draw by inverting the CDF. Two simulations with one seed then share their random
+            numbers, even if they use different distributions.
         rng: A seed, a `Stream`, or a `Source`.
 
     Returns:
-        The machines' availability, with their failures and repairs.
+        A [`Workshop`][varieties.processes.Workshop], with the machines' availability and their numbers of failures and
+        repairs.
 
     Examples:
-        >>> from varieties.processes import machine_interference
-        >>> shop = machine_interference(vr.law("exponential", scale=10), 1, machines=10, until=10_000, rng=42)
-        >>> round(shop.availability, 1)
-        0.8
+        >>> from varieties import processes
+        >>> shop = processes.machine_interference(
+        ...     vr.law("exponential", scale=10), 1, machines=10, until=1000, rng=42
+        ... )
+        >>> round(shop.availability, 2), shop.failures
+        (0.83, 799)
     """
     machines, until = read_count(OWNER, "machines", machines, 1), read_number(OWNER, "until", until, POSITIVE)
     mechanics = read_count(OWNER, "mechanics", mechanics, 1)

@@ -20,10 +20,10 @@ OWNER = "markov_chain"
 
 
 class States(Runs):
-    """The states that a Markov chain visits.
+    """The states that a Markov chain visited.
 
     Attributes:
-        states: Numbered from 0: the first one after the burn-in, and then one for each step.
+        states: The state after the burn-in, and then the state after each step.
     """
 
     axes = ("step", "state")
@@ -34,7 +34,7 @@ class States(Runs):
         self.states = self._shown(states)
 
     def occupancy(self) -> NDArray[np.float64]:
-        """Return the share of `states` that is 0, 1, 2 and so on."""
+        """Return the share of the recorded steps that was spent in each of the states 0, 1, 2 and so on."""
         cells = self._states + self._possible * np.arange(len(self))[:, None]
         visits = np.bincount(cells.ravel(), minlength=len(self) * self._possible)
         return self._shown(visits.reshape(len(self), -1) / self._states.shape[1])
@@ -55,17 +55,26 @@ def markov_chain(
     """Simulate a Markov chain on the states 0, 1, 2 and so on.
 
     Args:
-        transitions: A square matrix. Row i has the probabilities of the state after i.
-        steps: How many steps to record.
-        initial: The first state, one for each run, or a law such as `vr.law("categorical", p=...)`.
-        burn_in: How many steps to take and discard before those.
-        runs: How many independent runs.
+        transitions: A square matrix, whose entry `[i, j]` is the probability of a step from state i to state j.
+        steps: The number of steps to record.
+        initial: The first state: a number, an array with one for each run, or a law such as `vr.law("categorical",
+            p=...)`.
+        burn_in: The number of steps to take and discard before recording.
+        runs: The number of independent runs, which becomes the first axis of the result's arrays. Leave it out for one
+            run, with no such axis.
         rng: A seed, a `Stream`, or a `Source`.
 
+    Returns:
+        [`States`][varieties.processes.States], with the states that each run visited.
+
+    Raises:
+        ParameterError: If a row of the matrix doesn't sum to 1.
+
     Examples:
-        >>> from varieties.processes import markov_chain
-        >>> markov_chain([[0, 1], [1, 0]], steps=4, rng=42).states
-        array([0, 1, 0, 1, 0])
+        >>> from varieties import processes
+        >>> weather = [[0.7, 0.3], [0.5, 0.5]]
+        >>> processes.markov_chain(weather, steps=10, rng=42).states
+        array([0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1])
     """
     matrix = read_array(OWNER, "transitions", transitions, Interval(0, 1))
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or not matrix.size:

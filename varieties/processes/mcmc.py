@@ -34,29 +34,38 @@ def metropolis(
     runs: int | None = None,
     rng: Any = None,
 ) -> Chains:
-    """Sample a density that is known up to a constant (Metropolis et al. 1953; Hastings 1970).
+    """Draw from a density that is known only up to a constant, by the Metropolis–Hastings algorithm.
+
+    Each chain proposes a move, and accepts it or stays where it is (Metropolis et al. 1953; Hastings 1970). By default
+    a move is a normal step from the current state.
 
     Args:
-        log_density: Takes an array with a state for each chain, and returns their log densities:
-            -inf outside the support. A `vr.kernel` takes one state, and the loop is then compiled.
-        initial: The state that every chain starts in, or a law to draw each one's from.
-        draws: How many states to record in each chain.
-        step: The standard deviation of normal steps (by default 1), one for each coordinate, or the
-            law of a step, which needn't be symmetric.
-        proposal: Instead of `step`, a law for independent proposals, or a function `(rng, x)` of a
-            `Batch` and the states. That returns the proposals y if it is symmetric, or else
-            `(y, log q(x | y) - log q(y | x))`.
+        log_density: A function that takes an array with a state for each chain, and returns their log densities, which
+            are -inf outside the support. If it is a `vr.kernel`, it takes a single state, and the whole loop is
+            compiled.
+        initial: The state in which every chain starts, or a law from which each draws its own.
+        draws: The number of states to record in each chain.
+        step: The standard deviation of the normal steps, which is 1 by default. It may be an array with one for each
+            coordinate, or the law of a step, which needn't be symmetric.
+        proposal: In place of `step`, a law from which proposals are drawn regardless of the state. It may also be a
+            function `proposal(rng, x)` of a `Batch` and the states. That returns the proposals y if they are symmetric,
+            and otherwise `(y, log q(x | y) - log q(y | x))`.
         initials: Instead of `initial`, a state for each chain.
-        burn_in: How many steps to discard first.
-        thin: Record one step in so many.
-        runs: How many chains; by default 4, or as many as `initials`.
+        burn_in: The number of steps to take and discard before recording.
+        thin: Record only every `thin`th state.
+        runs: The number of chains. The default is 4, or as many as `initials` has.
         rng: A seed, a `Stream`, or a `Source`.
 
+    Returns:
+        [`Chains`][varieties.processes.Chains], which holds the draws and their diagnostics.
+
     Examples:
-        >>> from varieties.processes import metropolis
-        >>> chains = metropolis(lambda x: -x * x / 2, initial=0, draws=2000, rng=42)
-        >>> chains.draws.shape, float(chains.acceptance_rate.mean().round(1))
-        ((4, 2000), 0.7)
+        >>> from varieties import processes
+        >>> chains = processes.metropolis(lambda x: -x * x / 2, 0, draws=2000, rng=42)
+        >>> chains.draws.shape
+        (4, 2000)
+        >>> chains.estimate(np.square)
+        0.957 ± 0.068 (95% interval, size 8,000)
     """
     require_function(OWNER, "log_density", log_density)
     if step is not None and proposal is not None:
@@ -96,26 +105,36 @@ def gibbs(
     runs: int | None = None,
     rng: Any = None,
 ) -> Chains:
-    """Sample a vector by redrawing each coordinate in turn, given the others (Geman and Geman 1984).
+    """Draw random vectors by the Gibbs sampler, which redraws each coordinate in turn given the others.
+
+    One pass over all the coordinates is a sweep (Geman and Geman 1984).
 
     Args:
-        conditionals: A function `(rng, x)` for each coordinate. It takes a `Batch` and the states,
-            with a row for each chain, and returns each chain's new value. One that returns k
-            columns redraws the next k coordinates together.
-        initial: The vector that every chain starts at, or a law to draw each one's from.
-        draws: How many sweeps to record in each chain.
+        conditionals: A list with a function `f(rng, x)` for each coordinate. It takes a `Batch` and the states, which
+            have a row for each chain, and returns each chain's new value. A function that returns k columns redraws the
+            next k coordinates together.
+        initial: The vector at which every chain starts, or a law from which each draws its own.
+        draws: The number of sweeps to record in each chain.
         initials: Instead of `initial`, a vector for each chain.
-        burn_in: How many sweeps to discard first.
-        thin: Record one sweep in so many.
-        runs: How many chains; by default 4, or as many as `initials`.
+        burn_in: The number of sweeps to make and discard before recording.
+        thin: Record only every `thin`th sweep.
+        runs: The number of chains. The default is 4, or as many as `initials` has.
         rng: A seed, a `Stream`, or a `Source`.
 
+    Returns:
+        [`Chains`][varieties.processes.Chains], which holds the draws and their diagnostics.
+
     Examples:
-        >>> from varieties.processes import gibbs
+        These conditionals belong to two normals with the correlation 0.6.
+
+        >>> from varieties import processes
         >>> def given(other):
         ...     return lambda rng, x: 0.6 * x[:, other] + 0.8 * rng.normal()
-        >>> gibbs([given(1), given(0)], initial=[0, 0], draws=100, burn_in=10, rng=42).draws.shape
-        (4, 100, 2)
+        >>> chains = processes.gibbs(
+        ...     [given(1), given(0)], [0, 0], draws=200, burn_in=10, rng=42
+        ... )
+        >>> chains.estimate(lambda x: x[..., 0] * x[..., 1])
+        0.64 ± 0.10 (95% interval, size 800)
     """
     if not isinstance(conditionals, Sequence) or not all(map(callable, conditionals)):
         raise ParameterError(f"gibbs: conditionals must be a list of functions, got {conditionals!r:.80}.")

@@ -19,11 +19,11 @@ COUNT = Interval(0, None, integer=True)
 
 
 class Generations(Runs):
-    """The generations of a branching process.
+    """The sizes of the generations in a branching process.
 
     Attributes:
-        sizes: Of generation 0, 1, 2 and so on.
-        extinct: Whether the last one is empty.
+        sizes: The number of individuals in generation 0, 1, 2 and so on.
+        extinct: Whether the last generation is empty.
     """
 
     axes = ("generation", "size")
@@ -50,19 +50,28 @@ def branching(
     """Simulate a population in which each individual leaves an independent number of offspring.
 
     Args:
-        offspring: The law of that number, or the probabilities of 0, 1, 2 and so on.
-        generations: How many follow the first.
-        initial: The size of the first, one for each run, or a law.
-        max_population: A generation that is larger has exploded, which is an error.
-        runs: How many independent runs.
-        by_quantile: Whether to draw through the quantile function, which couples different families.
+        offspring: The law of one individual's number of offspring, or a list of the probabilities of 0, 1, 2 and so on.
+        generations: The number of generations after the first.
+        initial: The size of the first generation: a number, an array with one for each run, or a law.
+        max_population: The greatest size allowed, which stops a run that explodes.
+        runs: The number of independent runs, which becomes the first axis of the result's arrays. Leave it out for one
+            run, with no such axis.
+        by_quantile: Whether to draw by inverting the CDF. Two simulations with one seed then share their random
+            numbers, even if they use different distributions.
         rng: A seed, a `Stream`, or a `Source`.
 
+    Returns:
+        [`Generations`][varieties.processes.Generations], with the `sizes` of each run and whether it went `extinct`.
+
+    Raises:
+        SamplingError: If a generation is larger than `max_population`.
+
     Examples:
-        >>> from varieties.processes import branching
-        >>> families = branching([0.25, 0.25, 0.5], generations=20, runs=2000, rng=42)
-        >>> float(families.extinct.mean().round(1))
-        0.5
+        >>> from varieties import processes
+        >>> processes.branching([0.25, 0.25, 0.5], generations=6, runs=3, rng=42).sizes
+        array([[1, 2, 4, 4, 3, 6, 9],
+               [1, 0, 0, 0, 0, 0, 0],
+               [1, 1, 1, 0, 0, 0, 0]])
     """
     if not is_law(offspring):
         probabilities = read_array(OWNER, "offspring", offspring)

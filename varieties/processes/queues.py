@@ -22,12 +22,12 @@ Floats = NDArray[np.float64]
 
 
 class BusyPeriods(Runs):
-    """The stretches of time in which a queue's system is never empty.
+    """The stretches of time in which a queue has at least one customer, waiting or being served.
 
     The last one is cut short, since no one arrives after the last customer.
 
     Attributes:
-        counts: How many each run had.
+        counts: The number of busy periods in each run.
     """
 
     axes = ("time", "busy")
@@ -44,17 +44,17 @@ class BusyPeriods(Runs):
 
     @functools.cached_property
     def starts(self) -> Floats:
-        """When each begins. Runs with fewer are padded with infinity."""
+        """The time at which each period begins. Runs with fewer periods are padded with infinity."""
         return self._shown(self._starts.padded(np.inf))
 
     @functools.cached_property
     def durations(self) -> Floats:
-        """How long each lasts. Runs with fewer are padded with NaN, which `np.nanmean` leaves out."""
+        """The length of each period. Runs with fewer periods are padded with NaN, which `np.nanmean` leaves out."""
         return self._shown(Ragged(self._ends.flat - self._starts.flat, self._starts.lengths).padded(np.nan))
 
     @functools.cached_property
     def customers(self) -> NDArray[np.int64]:
-        """How many are served in each. Runs with fewer are padded with 0."""
+        """The number of customers served in each period. Runs with fewer periods are padded with 0."""
         return self._shown(self._customers.padded(0))
 
     def _path(self, run: int) -> Path:
@@ -162,30 +162,34 @@ def queue(
     by_quantile: bool = False,
     rng: Any = None,
 ) -> Queue:
-    """Simulate a queue that starts empty, by Lindley's recursion (1952), or Kiefer and Wolfowitz's (1955).
+    """Simulate a first-come, first-served queue that starts empty.
+
+    The waits follow from Lindley's recursion (1952), or with several servers from Kiefer and Wolfowitz's (1955).
 
     Args:
-        arrivals: The gaps between arrivals, not their clock times: a law, a constant, or recorded
-            gaps, with a row for each run if they differ. Without the first gap, the first customer
-            comes at time 0. The `Events` of another process will also do, and so will another
-            `Queue`, whose customers then arrive here as they leave it.
-        service: The service times: a law, a constant, or recorded times.
-        customers: How many each run has; by default as many as are recorded.
-        servers: How many can be served at once.
-        runs: How many independent runs; by default as many as are recorded.
-        by_quantile: Whether to draw through the quantile functions, which couples different families.
+        arrivals: The gaps between arrivals, not their clock times. Give a law, a constant, or an array of recorded
+            gaps, which may have a row for each run. If the array has one gap fewer than there are customers, the first
+            customer comes at time 0. You can also give the `Events` of another process, or another `Queue`, whose
+            customers then arrive here as they leave it.
+        service: The service times: a law, a constant, or an array of recorded times.
+        customers: The number of customers in each run. The default is as many as are recorded.
+        servers: The number of customers who can be served at once.
+        runs: The number of independent runs. The default is as many as are recorded, or else one.
+        by_quantile: Whether to draw by inverting the CDF. Two simulations with one seed then share their random
+            numbers, even if they use different distributions.
         rng: A seed, a `Stream`, or a `Source`.
 
     Returns:
-        Each customer's times, and the averages and busy periods that follow from them.
+        A [`Queue`][varieties.processes.Queue], with each customer's times, and the averages that follow from them.
 
     Examples:
-        >>> from varieties.processes import queue
-        >>> first = queue([1, 1, 5], [3, 2, 1])
-        >>> first.waits, first.busy_periods.durations
-        (array([0., 2., 0.]), array([5., 1.]))
-        >>> queue(first, 3).total_times
-        array([6., 8., 6.])
+        >>> from varieties import processes
+        >>> processes.queue(arrivals=[1, 1, 5], service=[3, 2, 1]).waits
+        array([0., 2., 0.])
+        >>> gaps, service = vr.law("exponential", rate=0.5), vr.law("exponential")
+        >>> day = processes.queue(gaps, service, customers=1000, rng=42)
+        >>> round(day.utilization, 2)
+        0.49
     """
     servers = read_count(OWNER, "servers", servers, 1)
     feeder = arrivals if isinstance(arrivals, Queue) else None

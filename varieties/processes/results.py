@@ -19,12 +19,12 @@ Path = tuple[NDArray[Any], NDArray[Any]]
 
 
 class Runs(abc.ABC):
-    """The result of a process. `len` gives the number of runs.
+    """What the results of all processes have in common. `len(result)` is the number of runs.
 
-    Its arrays have the run as their first axis, unless the process was called without `runs`.
+    The first axis of a result's arrays is the run, unless the process was called without `runs`.
 
     Attributes:
-        axes: Words for the two arrays of `path`.
+        axes: Labels for the two arrays that `path` returns, such as `("time", "state")`.
     """
 
     axes: ClassVar[tuple[str, str]] = ("time", "state")
@@ -36,7 +36,14 @@ class Runs(abc.ABC):
         return self._count
 
     def path(self, run: int = 0) -> Path:
-        """Return one run as a step function `(x, y)`, which is `y[k]` from `x[k]` until `x[k + 1]`."""
+        """Return one run as a step function, ready to plot.
+
+        Args:
+            run: The number of the run, counted from 0.
+
+        Returns:
+            Two arrays `(x, y)`. The process has the value `y[k]` from `x[k]` until `x[k + 1]`.
+        """
         return self._path(int(read_number("path", "run", run, Interval(0, len(self) - 1, integer=True))))
 
     @abc.abstractmethod
@@ -59,8 +66,8 @@ class Jumps(Runs):
     """A count that jumps at random times. Its averages weight each state by the time spent in it.
 
     Attributes:
-        until: When each run ends.
-        final: Its state then.
+        until: The time at which each run ends.
+        final: Its state at that time.
     """
 
     def __init__(self, times: Ragged, states: Ragged, until: NDArray[np.float64], single: bool) -> None:
@@ -91,7 +98,7 @@ class Jumps(Runs):
         return self._shown(self._states.padded())
 
     def at(self, time: float) -> Any:
-        """Return the state at a time that every run reaches."""
+        """Return the state of each run at a given time, which must not be after the end of any run."""
         time = read_number("at", "time", time, Interval(0, float(self._until.min())))
         passed = np.add.reduceat(self._times.flat <= time, self._times.starts, dtype=np.int64)
         return self._shown(self._states.flat[self._states.starts + passed - 1])

@@ -25,11 +25,11 @@ Steps = Callable[[Indices, slice], Positions]
 
 
 class Walk(Runs):
-    """The course of a random walk. In space, a position has its coordinates along a last axis.
+    """The course of a random walk. In several dimensions, a position has its coordinates along a last axis.
 
     Attributes:
-        final: Where it ended, which may be beyond a barrier.
-        duration: How many steps it took.
+        final: The position at which each run ended, which may be beyond a barrier.
+        duration: The number of steps that it took.
         absorbed: Whether it reached an absorbing barrier.
     """
 
@@ -63,36 +63,40 @@ def random_walk(
     by_quantile: bool = False,
     rng: Any = None,
 ) -> Walk:
-    """Simulate a sum of independent steps, until it reaches a barrier or has taken `steps`.
+    """Simulate a running sum of independent steps, until it reaches a barrier or has taken enough steps.
 
     Args:
-        step: The law of a step. Without it, a step is +1 or -1, in space along an axis chosen at random. In space,
-            it is a law of vectors, or a law of numbers from which each coordinate takes a step of its own.
-        p: The probability of +1; by default one half.
-        steps: The most steps to take.
-        initial: The first position, one for each run, or a law. In space, a number serves for every coordinate.
-        barriers: `(low, high)`; either may be None. The walk ends when any coordinate is on or beyond one.
-        reflecting: `(low, high)`; either may be None. A step that would pass one is folded back, as by a mirror.
-        dimensions: The number of coordinates of a walk in space. A law of vectors implies it.
-        runs: How many independent runs.
-        by_quantile: Whether to draw through the quantile function, which couples different families.
+        step: The law of a step. By default a step is +1 or -1, and in several dimensions it goes along an axis chosen
+            at random. There you can also give a law of vectors, or a law of numbers from which each coordinate draws
+            its own step.
+        p: The probability that a default step is +1, which is otherwise one half.
+        steps: The greatest number of steps.
+        initial: The first position: a number, an array with one for each run, or a law. In several dimensions, a number
+            serves for every coordinate.
+        barriers: Absorbing barriers `(low, high)`, either of which may be None. The walk ends when any coordinate is on
+            or beyond one.
+        reflecting: Reflecting barriers `(low, high)`, either of which may be None. A step that would pass one is folded
+            back, as by a mirror.
+        dimensions: The number of coordinates. It isn't needed if `step` is a law of vectors.
+        runs: The number of independent runs, which becomes the first axis of the result's arrays. Leave it out for one
+            run, with no such axis.
+        by_quantile: Whether to draw by inverting the CDF. Two simulations with one seed then share their random
+            numbers, even if they use different distributions.
         rng: A seed, a `Stream`, or a `Source`.
 
     Returns:
-        The positions of each run, with where and when it ended.
+        A [`Walk`][varieties.processes.Walk], with the positions of each run, and where and when it ended.
 
     Raises:
-        ParameterError: Neither `steps` nor `barriers` ends the walk, or one side has both kinds of barrier.
+        ParameterError: If neither `steps` nor `barriers` ends the walk, or one side has both kinds of barrier.
 
     Examples:
-        >>> from varieties.processes import random_walk
-        >>> games = random_walk(initial=3, barriers=(0, 10), runs=2000, rng=42)
-        >>> float((games.final == 10).mean().round(1))
-        0.3
-        >>> random_walk(3, steps=4, reflecting=(0, 5)).positions.tolist()
-        [0, 3, 4, 3, 4]
-        >>> random_walk(steps=100, dimensions=2, runs=5, rng=42).positions.shape
-        (5, 101, 2)
+        A gambler starts with 3 coins, and plays until ruined or holding 10.
+
+        >>> from varieties import processes
+        >>> games = processes.random_walk(initial=3, barriers=(0, 10), runs=5, rng=42)
+        >>> games.final, games.duration
+        (array([ 0, 10,  0,  0, 10]), array([31, 13, 33, 11,  7]))
     """
     walls = read_barriers(barriers, reflecting)
     if steps is None and walls.absorbing == NONE:

@@ -21,17 +21,17 @@ from varieties.validation.reading import read_count
 
 @dataclass
 class Analysis:
-    """What `analyse` found. Whatever doesn't apply, or couldn't be found, is None or empty.
+    """What `analyse` found. It prints as a report. Whatever doesn't apply, or couldn't be found, is None or empty.
 
     Attributes:
-        source: The source, in words.
-        generator: Its congruential form.
+        source: A description of the source.
+        generator: Its constants a, c and m, if it is congruential.
         conditions: The conditions for the longest period, each passed or not.
-        tail: The steps from its present state to its cycle.
-        period: The steps around that cycle.
-        longest_period: The longest that its modulus allows.
-        serial_correlation: That of successive values over the cycle.
-        correlation_bound: Greenberger's estimate of it, and that estimate's greatest error.
+        tail: The number of steps from its current state until it enters its cycle.
+        period: The length of that cycle.
+        longest_period: The longest period that its modulus allows.
+        serial_correlation: The correlation of successive values over the whole cycle.
+        correlation_bound: Greenberger's estimate of that correlation, and the estimate's greatest error.
         spectral: The spectral test in 2, 3, ... dimensions.
         notes: Why anything couldn't be found.
     """
@@ -48,7 +48,7 @@ class Analysis:
     notes: list[str] = field(default_factory=list)
 
     def to_dict(self) -> dict[str, Any]:
-        """Return it in a form that JSON takes."""
+        """Return the findings as a dict that `json.dumps` accepts."""
         conditions = [{"name": each.name, "passed": each.passed, "finding": each.finding} for each in self.conditions]
         return dataclasses.asdict(self) | {"conditions": conditions}
 
@@ -103,17 +103,30 @@ def _add_trinomial(analysis: Analysis, j: int, k: int) -> None:
 
 
 def analyse(source: Source | str, *, dimensions: int = 8, quarter: bool = False) -> Analysis:
-    """Give a congruential source's conditions, period, correlation and spectral test; or search for another's cycle.
+    """Work out a source's period and structure from theory, without testing a sample of it.
+
+    For a congruential source it checks the conditions for a full period, and computes the period, the serial
+    correlation and the spectral test. For any other source it searches for a cycle.
 
     Args:
-        source: A source, which is left where it is, or a name.
-        dimensions: The spectral test runs in 2 to so many.
-        quarter: See `Congruential.spectral_test`.
+        source: A source or its name. The source doesn't move on.
+        dimensions: The spectral test runs in each dimension from 2 up to this one.
+        quarter: Whether the spectral test uses m / 4 as the modulus, as published tables do where c = 0 and m is a
+            power of 2.
+
+    Returns:
+        An [`Analysis`][varieties.randomness.Analysis], which prints as a report.
+
+    Raises:
+        ParameterError: If the source isn't congruential and doesn't reveal its state.
 
     Examples:
         >>> from varieties import randomness
-        >>> [each.nu_squared for each in randomness.analyse("randu", dimensions=4).spectral]
-        [2147221514, 118, 116]
+        >>> randu = randomness.analyse("randu", dimensions=3)
+        >>> randu.period
+        536870912
+        >>> [(each.dimension, each.passed) for each in randu.spectral]
+        [(2, True), (3, False)]
     """
     source, dimensions = as_source(source), read_count("analyse", "dimensions", dimensions, 2, MOST_DIMENSIONS)
     analysis = Analysis(repr(source).removeprefix("<").removesuffix(">"))

@@ -61,13 +61,20 @@ def _sums_over_cycle(a: int, c: int, m: int, x: int, period: int) -> Sums | None
 
 @dataclass(frozen=True)
 class Congruential:
-    """The generator x' = (a x + c) mod m, as an object of study. `vr.source("lcg", ...)` runs it.
+    """The theory of the generator whose next x is (a x + c) mod m. To run it, use `vr.source("lcg", ...)`.
+
+    Attributes:
+        a: The multiplier.
+        c: The increment.
+        m: The modulus.
 
     Examples:
         >>> from varieties import randomness
         >>> randu = randomness.Congruential(65539, 0, 2**31)
-        >>> randu.period(seed=1) == 2**29, randu.spectral_test(3).vector
-        (True, (9, -6, 1))
+        >>> randu.period(seed=1)
+        536870912
+        >>> randu.spectral_test(3).vector
+        (9, -6, 1)
     """
 
     a: int
@@ -82,7 +89,7 @@ class Congruential:
         vars(self).update(a=a % m, c=c % m, m=m)
 
     def conditions(self) -> list[Result]:
-        """Return the three conditions for the period m (Hull and Dobell 1962), each passed or not."""
+        """Return a `Result` for each of the three conditions under which the period is m (Hull and Dobell 1962)."""
         a, c, m = self.a, self.c, self.m
         common, rest = math.gcd(c, m), m
         while (shared := math.gcd(a - 1, rest)) > 1:
@@ -100,7 +107,7 @@ class Congruential:
         return all(each.passed for each in self.conditions())
 
     def cycle(self, seed: int = 1) -> Cycle:
-        """Return the tail and the period from x0 = seed."""
+        """Return the number of steps from this seed to its cycle, and the length of that cycle."""
         if self.full_period:
             return Cycle(0, self.m)
         return _cycle(self.a, self.c, self.m, read_count(NAME, "seed", seed, 0, math.inf) % self.m)
@@ -143,9 +150,14 @@ class Congruential:
         return float((1 - 6 * share * (1 - share)) / self.a), (self.a + 6) / self.m
 
     def spectral_test(self, dimension: int, *, quarter: bool = False) -> Spectrum:
-        """Return the spectral test of tuples of this length, from 2 to 12.
+        """Measure how far apart the parallel planes lie that hold all tuples of successive values.
 
-        With `quarter` the modulus is m / 4, as in tables of generators with c = 0 and m a power of 2.
+        Args:
+            dimension: The number of values in a tuple, from 2 to 12.
+            quarter: Whether to use m / 4 as the modulus, as published tables do where c = 0 and m is a power of 2.
+
+        Returns:
+            A [`Spectrum`][varieties.randomness.Spectrum].
         """
         if quarter and (self.c or self.m & (self.m - 1) or self.m < 8):
             raise ParameterError(f"{NAME}: quarter needs c = 0 and m = 2**k >= 8, got c = {self.c} and m = {self.m}.")

@@ -21,7 +21,12 @@ LIMIT = 2**17
 
 
 class Cycle(NamedTuple):
-    """The steps before a generator's state enters its cycle, and the steps around it."""
+    """How a generator comes to repeat itself.
+
+    Attributes:
+        tail: The number of steps before its state enters a cycle.
+        period: The length of that cycle.
+    """
 
     tail: int
     period: int
@@ -33,11 +38,14 @@ def _stepped(source: Source) -> Hashable:
 
 
 def find_cycle(source: Source, limit: int = LIMIT) -> Cycle | None:
-    """Follow a copy of a source until its whole state recurs, by Brent's (1980) method.
+    """Find a source's period by running a copy of it until its state repeats (Brent 1980).
 
     Args:
-        source: One that has a `state`. Equal outputs prove nothing where the state is larger than they are.
-        limit: The longest tail and period to look for. The result is None if there is no such cycle.
+        source: A source that reveals its `state`. Equal outputs alone wouldn't prove a cycle.
+        limit: The longest tail and period to look for.
+
+    Returns:
+        A [`Cycle`][varieties.randomness.Cycle], or None if there is none within the limit.
 
     Examples:
         >>> from varieties import randomness
@@ -65,9 +73,13 @@ def find_cycle(source: Source, limit: int = LIMIT) -> Cycle | None:
 
 
 def repetition(values: ArrayLike) -> Result:
-    """Test that the last 128 values occur nowhere earlier, as they would in a cycle.
+    """Test whether a sequence has begun to repeat, by looking for its last 128 values earlier in it.
 
-    The statistic of a failure is how far back they last occurred. There is no p-value.
+    Args:
+        values: At least 256 numbers.
+
+    Returns:
+        A [`Result`][varieties.conformance.Result] with no p-value. If it fails, its statistic is the period.
 
     Examples:
         >>> from varieties import randomness

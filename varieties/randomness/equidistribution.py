@@ -25,17 +25,22 @@ def _tally(numbers: NDArray[np.int64], cells: int) -> tuple[NDArray[np.int64], N
 
 
 def frequency(values: ArrayLike, cells: int = 10, *, alpha: float = ALPHA) -> Result:
-    """Test that equal cells are equally frequent (Kendall and Babington Smith 1938).
+    """Test that values fall equally often in each of some equal cells (Kendall and Babington Smith 1938).
 
     Args:
-        values: Uniforms, or digits from 0 to `cells - 1`.
-        cells: How many cells.
-        alpha: The level of the two-tailed verdict.
+        values: Uniforms from 0 to 1, or digits from 0 to `cells - 1`.
+        cells: The number of cells.
+        alpha: The chance that perfectly random values fail.
+
+    Returns:
+        A [`Result`][varieties.conformance.Result] whose statistic is Pearson's chi-square.
 
     Examples:
         >>> from varieties import randomness
-        >>> randomness.frequency(vr.source("oakenfull").uniforms(2**15), 16).finding
-        'chi-square 0 on 15 df: too good a fit'
+        >>> u = vr.source("minstd").uniforms(10_000)
+        >>> result = randomness.frequency(u)
+        >>> result.passed, result.finding
+        (True, 'chi-square 6.69 on 9 df')
     """
     name = "frequency"
     cells = read_count(name, "cells", cells, 2, MOST_CELLS)
@@ -47,19 +52,25 @@ def frequency(values: ArrayLike, cells: int = 10, *, alpha: float = ALPHA) -> Re
 def serial(
     values: ArrayLike, dimensions: int = 2, cells: int = 10, *, overlapping: bool = False, alpha: float = ALPHA
 ) -> Result:
-    """Test that successive tuples fill a grid evenly (Kendall and Babington Smith 1938).
+    """Test that pairs or longer tuples of successive values fill a grid evenly (Kendall and Babington Smith 1938).
 
     Args:
-        values: Uniforms, or digits from 0 to `cells - 1`.
-        dimensions: The length of a tuple.
-        cells: How many cells each axis has.
-        overlapping: Start a tuple at every value, around a circle. Their counts are dependent, so the
-            statistic is Pearson's less that of the tuples one shorter (Good 1953).
-        alpha: The level of the two-tailed verdict.
+        values: Uniforms from 0 to 1, or digits from 0 to `cells - 1`.
+        dimensions: The number of values in a tuple.
+        cells: The number of equal cells along each axis.
+        overlapping: Whether to start a tuple at every value, wrapping around at the end. The counts then depend on each
+            other, so the statistic is Pearson's minus that of tuples that are one shorter (Good 1953).
+        alpha: The chance that perfectly random values fail.
+
+    Returns:
+        A [`Result`][varieties.conformance.Result] whose statistic has a chi-square distribution.
 
     Examples:
+        RANDU's triples lie in 15 planes.
+
         >>> from varieties import randomness
-        >>> randomness.serial(vr.source("randu").uniforms(300_000), 3, 20).finding
+        >>> u = vr.source("randu").uniforms(300_000)
+        >>> randomness.serial(u, dimensions=3, cells=20).finding
         'chi-square 80064 on 7999 df: a bad fit'
     """
     dimensions = read_count("serial", "dimensions", dimensions, 2, 31)
@@ -78,7 +89,22 @@ def serial(
 
 
 def permutation(values: ArrayLike, length: int = 4, *, alpha: float = ALPHA) -> Result:
-    """Test that disjoint tuples of uniforms take each of their `length`! orders equally often."""
+    """Test that tuples of successive values come in each possible order equally often.
+
+    Args:
+        values: Uniforms from 0 to 1.
+        length: The number of values in a tuple, from 2 to 12. The tuples don't overlap.
+        alpha: The chance that perfectly random values fail.
+
+    Returns:
+        A [`Result`][varieties.conformance.Result] whose statistic is Pearson's chi-square, over the `length`! orders.
+
+    Examples:
+        >>> from varieties import randomness
+        >>> u = vr.source("minstd").uniforms(10_000)
+        >>> randomness.permutation(u, length=3).finding
+        'chi-square 3.72547 on 5 df'
+    """
     name = "permutation"
     length = read_count(name, "length", length, 2, 12)
     uniforms, orders = as_uniforms(name, values), math.factorial(length)
@@ -91,7 +117,22 @@ def permutation(values: ArrayLike, length: int = 4, *, alpha: float = ALPHA) -> 
 
 
 def maximum_of_t(values: ArrayLike, length: int = 5, *, alpha: float = ALPHA) -> Result:
-    """Test that the maximum of each disjoint tuple of uniforms, raised to the power `length`, is uniform."""
+    """Test the largest value in each tuple of successive values. Raised to the power `length`, it should be uniform.
+
+    Args:
+        values: Uniforms from 0 to 1.
+        length: The number of values in a tuple. The tuples don't overlap.
+        alpha: The chance that perfectly random values fail.
+
+    Returns:
+        A [`Result`][varieties.conformance.Result] whose statistic is the Kolmogorov–Smirnov distance.
+
+    Examples:
+        >>> from varieties import randomness
+        >>> u = vr.source("minstd").uniforms(10_000)
+        >>> randomness.maximum_of_t(u).finding
+        'Kolmogorov–Smirnov distance 0.02343 of 2000 values'
+    """
     name = "maximum-of-t"
     length, uniforms = read_count(name, "length", length, 1), as_uniforms(name, values)
     require_size(name, uniforms.size, 5 * length)

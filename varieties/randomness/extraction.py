@@ -7,7 +7,13 @@ from varieties.randomness.sequences import as_digits, cell_numbers, in_rows
 
 
 def fair_bits(tosses: ArrayLike) -> NDArray[np.int64]:
-    """Return the second of each pair of tosses that differ (von Neumann 1951). They must be independent.
+    """Turn the tosses of a biased coin into fair bits (von Neumann 1951).
+
+    Args:
+        tosses: Independent zeros and ones, as an array or a string.
+
+    Returns:
+        The second toss of each pair in which the two differ.
 
     Examples:
         >>> from varieties import randomness
@@ -19,7 +25,13 @@ def fair_bits(tosses: ArrayLike) -> NDArray[np.int64]:
 
 
 def digits_from_bits(bits: ArrayLike) -> NDArray[np.int64]:
-    """Read each four bits as a number, and keep those below 10.
+    """Turn fair bits into fair decimal digits.
+
+    Args:
+        bits: Zeros and ones, as an array or a string. Each four are read as a binary number.
+
+    Returns:
+        Those of the numbers that are below 10.
 
     Examples:
         >>> from varieties import randomness

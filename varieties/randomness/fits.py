@@ -20,7 +20,11 @@ NAME = "goodness-of-fit"
 
 @dataclass(frozen=True)
 class Fit(Result):
-    """A `Result`, with the `law` at the fitted parameters."""
+    """The `Result` of `goodness_of_fit`.
+
+    Attributes:
+        law: The law that was tested, with any fitted parameters filled in.
+    """
 
     law: Law | None = None
 
@@ -106,19 +110,23 @@ def goodness_of_fit(
     fit: str | Sequence[str] = (),
     alpha: float = ALPHA,
 ) -> Fit:
-    """Test a sample against a univariate law by Pearson's statistic.
+    """Test whether a sample comes from a univariate law, by Pearson's chi-square.
 
-    Parameters are fitted by maximum likelihood to the counts, not to the values, so that each
-    takes away exactly one degree of freedom.
+    You can have some of the law's parameters fitted first. They are fitted by maximum likelihood to the counts in the
+    cells, not to the values, so that each takes away exactly one degree of freedom.
 
     Args:
-        law: The law. A fit starts from its parameters.
+        law: The law to test against. Any fitting starts from its parameters.
         values: The sample.
-        counts: Instead of it, how many values fell in each cell.
-        cuts: Cell k holds the values above `cuts[k - 1]`, up to and including `cuts[k]`; the two end
-            cells are open. By default they come from the values, and a discrete law's counts are of 0, 1, 2, ...
+        counts: In place of the sample, the number of values in each cell.
+        cuts: The boundaries between the cells. Cell k holds the values above `cuts[k - 1]`, up to and including
+            `cuts[k]`, and the first and last cells are unbounded. By default the cuts are chosen from the values. For a
+            discrete law, `counts` without cuts are those of 0, 1, 2 and so on.
         fit: The names of the parameters to fit.
-        alpha: The level of the two-tailed verdict.
+        alpha: The chance that perfectly random values fail.
+
+    Returns:
+        A [`Fit`][varieties.randomness.Fit], which is a `Result` that also has the fitted `law`.
 
     Examples:
         >>> from varieties import randomness

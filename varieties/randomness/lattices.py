@@ -14,14 +14,18 @@ LEAST_MERIT = 0.1
 
 @dataclass(frozen=True)
 class Spectrum:
-    """The spectral test in one dimension.
+    """The result of the spectral test in one dimension.
+
+    A congruential generator's tuples of successive values lie on parallel hyperplanes. The closer together these are,
+    the better the generator.
 
     Attributes:
-        dimension: t, the length of the tuples.
-        vector: A shortest s other than 0 with s1 + s2 a + ... + st a**(t - 1) = 0 mod m.
-        nu_squared: Its squared length.
-        spacing: 1 / nu, the widest distance between parallel hyperplanes that hold all the tuples.
-        merit: The volume of a ball of radius nu, over m.
+        dimension: The number t of values in a tuple.
+        vector: The normal of the most widely spaced hyperplanes. It is a shortest integer vector s, other than 0, with
+            `s1 + s2 a + ... + st a**(t - 1) = 0 mod m`.
+        nu_squared: The square of that vector's length, nu.
+        spacing: The distance between those hyperplanes, which is 1 / nu.
+        merit: The volume of a ball of radius nu, divided by m.
         passed: Whether the merit is at least 0.1.
     """
 

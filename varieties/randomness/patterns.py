@@ -21,19 +21,24 @@ CLASS_OF_EQUAL_PAIRS = np.array([0, 1, 2, 3, 4, -1, 5, -1, -1, -1, 5])
 def gap(
     values: ArrayLike, hits: int | ArrayLike = 0, cells: int = 10, *, longest: int = 10, alpha: float = ALPHA
 ) -> Result:
-    """Test that the misses between hits are geometric in number (Kendall and Babington Smith 1938).
+    """Test the lengths of the gaps between occurrences of a digit (Kendall and Babington Smith 1938).
 
     Args:
-        values: Uniforms, or digits from 0 to `cells - 1`.
-        hits: The digit or cell that counts as a hit, or a list of them. By default a hit is u < 0.1.
-        cells: How many equal cells [0, 1] is cut into.
-        longest: Gaps of this length or more share the last class.
-        alpha: The level of the two-tailed verdict.
+        values: Uniforms from 0 to 1, or digits from 0 to `cells - 1`.
+        hits: The digit whose occurrences end a gap, or a list of them. The default for uniforms amounts to u < 0.1.
+        cells: The number of different digits. A uniform becomes a digit by the cell that it falls in.
+        longest: Gaps of this length or more are counted together.
+        alpha: The chance that perfectly random values fail.
+
+    Returns:
+        A [`Result`][varieties.conformance.Result] whose statistic is Pearson's chi-square, against the geometric
+        distribution.
 
     Examples:
         >>> from varieties import randomness
-        >>> round(randomness.gap(vr.source("minstd").uniforms(10_000)).statistic, 4)
-        8.6528
+        >>> u = vr.source("minstd").uniforms(10_000)
+        >>> randomness.gap(u).finding
+        'chi-square 8.65277 on 10 df'
     """
     name = "gap"
     cells, longest = read_count(name, "cells", cells, 2, 2**31), read_count(name, "longest", longest, 1, 2**20)
@@ -61,12 +66,21 @@ def hand_probabilities(cells: int) -> NDArray[np.float64]:
 
 
 def poker(values: ArrayLike, cells: int = 10, *, alpha: float = ALPHA) -> Result:
-    """Test how often disjoint hands of five digits hold a pair, a triple and so on (Kendall and Babington Smith 1938).
+    """Test how often hands of five digits hold a pair, a triple and so on (Kendall and Babington Smith 1938).
 
     Args:
-        values: Uniforms, or digits from 0 to `cells - 1`.
-        cells: How many kinds of digit there are.
-        alpha: The level of the two-tailed verdict.
+        values: Uniforms from 0 to 1, or digits from 0 to `cells - 1`.
+        cells: The number of different digits. A uniform becomes a digit by the cell that it falls in.
+        alpha: The chance that perfectly random values fail.
+
+    Returns:
+        A [`Result`][varieties.conformance.Result] whose statistic is Pearson's chi-square, over the kinds of hand.
+
+    Examples:
+        >>> from varieties import randomness
+        >>> u = vr.source("minstd").uniforms(10_000)
+        >>> randomness.poker(u).finding
+        'chi-square 3.95349 on 5 df'
     """
     name = "poker"
     cells = read_count(name, "cells", cells, 2, MOST_SYMBOLS)
@@ -103,13 +117,22 @@ def _collection_lengths(digits: NDArray[np.int64], cells: int) -> list[int]:
 
 
 def coupon_collector(values: ArrayLike, cells: int = 10, *, classes: int = 6, alpha: float = ALPHA) -> Result:
-    """Test how many digits it takes to see every kind (Greenwood 1955).
+    """Test how many digits it takes until every digit has appeared (Greenwood 1955).
 
     Args:
-        values: Uniforms, or digits from 0 to `cells - 1`.
-        cells: How many kinds of digit there are.
-        classes: The lengths are cut into at most so many classes, as near equally likely as may be.
-        alpha: The level of the two-tailed verdict.
+        values: Uniforms from 0 to 1, or digits from 0 to `cells - 1`.
+        cells: The number of different digits. A uniform becomes a digit by the cell that it falls in.
+        classes: The greatest number of classes to sort those lengths into. They are about equally likely.
+        alpha: The chance that perfectly random values fail.
+
+    Returns:
+        A [`Result`][varieties.conformance.Result] whose statistic is Pearson's chi-square.
+
+    Examples:
+        >>> from varieties import randomness
+        >>> u = vr.source("minstd").uniforms(10_000)
+        >>> randomness.coupon_collector(u).finding
+        'chi-square 3.14026 on 5 df'
     """
     name = "coupon-collector"
     cells, classes = read_count(name, "cells", cells, 2, MOST_SYMBOLS), read_count(name, "classes", classes, 2, 2**16)

@@ -55,26 +55,25 @@ def _given_runs(name: str, counts: ArrayLike, size: int) -> tuple[NDArray[np.int
 def runs_up(
     values: ArrayLike | None = None, *, counts: ArrayLike | None = None, size: int | None = None, alpha: float = ALPHA
 ) -> Result:
-    """Test the lengths of the rising runs of uniforms (Levene and Wolfowitz 1944).
+    """Test the lengths of the stretches in which the values keep rising (Levene and Wolfowitz 1944).
 
     Args:
         values: At least 4000 uniforms.
-        counts: In place of the values, how many runs had the lengths 1, 2, 3, 4, 5, and 6 or more.
+        counts: In place of the values, the numbers of runs of the lengths 1, 2, 3, 4, 5, and 6 or more.
         size: With `counts`, the number of values that they were counted in.
-        alpha: The level of the two-tailed verdict.
+        alpha: The chance that perfectly random values fail.
 
     Returns:
-        A result whose statistic is chi-square on 6 degrees of freedom, with the counts in its histogram.
+        A [`Result`][varieties.conformance.Result] whose statistic is chi-square on 6 degrees of freedom. Its
+        `histogram` has the counts.
 
     Raises:
-        SampleTooSmall: There are fewer than 4000 values.
+        SampleTooSmall: If there are fewer than 4000 values.
 
     Examples:
         >>> from varieties import randomness
-        >>> randomness.runs_up(vr.source("minstd").uniforms(10_000)).histogram.observed.tolist()
-        [1683, 2040, 910, 281, 61, 13]
-        >>> round(randomness.runs_up(counts=[824, 1074, 440, 113, 42, 7], size=5000).statistic, 2)
-        18.1
+        >>> randomness.runs_up(counts=[824, 1074, 440, 113, 42, 7], size=5000).finding
+        'chi-square 18.0974 on 6 df'
     """
     name = "runs-up"
     if values is not None and counts is None and size is None:
@@ -89,7 +88,21 @@ def runs_up(
 
 
 def runs_up_and_down(values: ArrayLike, *, alpha: float = ALPHA) -> Result:
-    """Test the total number of rising and falling runs of uniforms."""
+    """Test how often the values change from rising to falling, or back.
+
+    Args:
+        values: Uniforms from 0 to 1.
+        alpha: The chance that perfectly random values fail.
+
+    Returns:
+        A [`Result`][varieties.conformance.Result] whose statistic is the number of rising and falling runs.
+
+    Examples:
+        >>> from varieties import randomness
+        >>> u = vr.source("minstd").uniforms(10_000)
+        >>> randomness.runs_up_and_down(u).finding
+        'runs 6610, expected 6666.333 with sd 42.2'
+    """
     name = "runs-up-and-down"
     u = as_uniforms(name, values)
     require_size(name, u.size, 25)
@@ -99,7 +112,22 @@ def runs_up_and_down(values: ArrayLike, *, alpha: float = ALPHA) -> Result:
 
 
 def serial_correlation(values: ArrayLike, lag: int = 1, *, alpha: float = ALPHA) -> Result:
-    """Test the correlation of each number with the one `lag` places on, around a circle."""
+    """Test that each value is uncorrelated with a later one.
+
+    Args:
+        values: At least 100 numbers, from any distribution.
+        lag: How many places later the other value is. The sequence wraps around at its end.
+        alpha: The chance that perfectly random values fail.
+
+    Returns:
+        A [`Result`][varieties.conformance.Result] whose statistic is the correlation.
+
+    Examples:
+        >>> from varieties import randomness
+        >>> u = vr.source("minstd").uniforms(10_000)
+        >>> print(round(randomness.serial_correlation(u).statistic, 4))
+        -0.0005
+    """
     name = "serial-correlation"
     x, lag = as_sequence(name, values), read_count(name, "lag", lag, 1)
     require_size(name, x.size, max(100, 2 * lag + 1))

@@ -39,17 +39,21 @@ def _runs_of_signs(positive: NDArray[np.bool_], alpha: float) -> Result:
 
 
 def wold(values: ArrayLike, group: int = 10, *, alpha: float = ALPHA) -> list[Result]:
-    """Test standard normals by their sum, sum of squares, ranges and runs of signs (Wold).
+    """Test that values are independent standard normals, by Wold's four tests.
 
     Args:
         values: The sample, in the order drawn.
-        group: The ranges are those of disjoint groups of this size.
-        alpha: The level of each of the four two-tailed verdicts.
+        group: The number of successive values over which each range is taken.
+        alpha: The chance that perfect values fail each one of the tests.
+
+    Returns:
+        Four results: for the sum, the sum of squares, the ranges and the runs of signs.
 
     Examples:
         >>> from varieties import randomness
-        >>> [each.name for each in randomness.wold(vr.sample("normal", size=5000, rng=1))]
-        ['wold-sum', 'wold-squares', 'wold-range', 'wold-signs']
+        >>> too_wide = vr.sample("normal", sd=1.1, size=5000, rng=1)
+        >>> [each.name for each in randomness.wold(too_wide) if not each.passed]
+        ['wold-squares', 'wold-range']
     """
     z, group = as_sequence("wold", values).astype(np.float64), read_count("wold", "group", group, 2, 1000)
     require_size("wold", z.size, max(50, 5 * group))
@@ -86,22 +90,51 @@ def _distances(values: ArrayLike, mean: ArrayLike, cov: ArrayLike) -> tuple[NDAr
 
 
 def healy(values: ArrayLike, mean: ArrayLike, cov: ArrayLike, *, alpha: float = ALPHA) -> Result:
-    """Test multivariate normal rows: their squared Mahalanobis distances are chi-square (Healy 1968).
+    """Test that vectors are multivariate normal, with a given mean and covariance (Healy 1968).
+
+    If they are, their squared Mahalanobis distances from the mean have a chi-square distribution.
 
     Args:
-        values: A row for each vector.
-        mean: The law's own mean, not the sample's.
-        cov: The law's own covariance matrix.
-        alpha: The level of the two-tailed verdict.
+        values: An array with a row for each vector.
+        mean: The mean that the rows should have, not that of the sample.
+        cov: The covariance matrix that they should have.
+        alpha: The chance that perfectly random values fail.
+
+    Returns:
+        A [`Result`][varieties.conformance.Result] whose statistic is the Kolmogorov–Smirnov distance from that
+        distribution.
+
+    Examples:
+        >>> from varieties import randomness
+        >>> cov = [[1, 0.8], [0.8, 1]]
+        >>> rows = vr.sample("multivariate-normal", cov=cov, size=1000, rng=1)
+        >>> randomness.healy(rows, [0, 0], cov).passed
+        True
+        >>> randomness.healy(rows, [0, 0], np.eye(2)).passed
+        False
     """
     distances, dimension = _distances(values, mean, cov)
     return distance_verdict("healy", special.chdtr(dimension, distances), alpha)
 
 
 def healy_plot(values: ArrayLike, mean: ArrayLike, cov: ArrayLike) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """Return the expected and the observed squared distances in order, which should lie along y = x.
+    """Return the points of a Q–Q plot for `healy`. For multivariate normal vectors they lie along y = x.
 
-    The expected values are exact in two dimensions. In others they are chi-square quantiles at (i - 1/2) / n.
+    Args:
+        values: An array with a row for each vector.
+        mean: The mean that the rows should have, not that of the sample.
+        cov: The covariance matrix that they should have.
+
+    Returns:
+        The expected and the observed squared distances, each in increasing order. In two dimensions the expected values
+        are exact. In others they are the chi-square quantiles at (i - 1/2) / n.
+
+    Examples:
+        >>> from varieties import randomness
+        >>> rows = vr.sample("normal", size=(5, 2), rng=1)
+        >>> np.round(randomness.healy_plot(rows, [0, 0], np.eye(2)), 2)
+        array([[0.4 , 0.9 , 1.57, 2.57, 4.57],
+               [0.2 , 0.82, 1.9 , 3.2 , 4.8 ]])
     """
     distances, dimension = _distances(values, mean, cov)
     remaining = np.arange(distances.size, 0, -1)
@@ -149,18 +182,18 @@ def _mardia_kurtosis(z: NDArray[np.float64], alpha: float) -> Result:
 
 
 def mardia(values: ArrayLike, *, alpha: float = ALPHA) -> list[Result]:
-    """Test that rows are multivariate normal, with any mean and covariance, by their shape (Mardia 1970).
+    """Test that vectors are multivariate normal, whatever their mean and covariance (Mardia 1970).
 
     Args:
-        values: A row for each vector: at least 50 rows, and 5 for each column.
-        alpha: The level of each of the two two-tailed verdicts.
+        values: An array with a row for each vector. It needs at least 50 rows, and at least 5 per column.
+        alpha: The chance that perfect values fail each one of the two tests.
 
     Returns:
         Two results, whose statistics are Mardia's skewness b1 and kurtosis b2, from the covariance with the
         divisor n. The p-values allow for the size of the sample.
 
     Raises:
-        ParameterError: The sample's covariance is singular.
+        ParameterError: If the sample's covariance matrix is singular.
 
     Examples:
         >>> from varieties import randomness
@@ -180,18 +213,19 @@ def exponential_serial(
 
     Args:
         values: The sample, in the order drawn, such as the gaps between arrivals.
-        dimensions: The length of a tuple.
-        cells: How many cells each axis has.
-        scale: The law's mean. Without it, each value is judged against the sum of those before it, which for
-            exponentials of any mean gives exactly independent uniforms, and uses up the first value.
-        alpha: The level of the two-tailed verdict.
+        dimensions: The number of values in a tuple.
+        cells: The number of cells along each axis.
+        scale: The mean that the values should have. Without it, any mean will do: each value is compared with the sum
+            of those before it, which turns exponentials into exactly independent uniforms.
+        alpha: The chance that perfectly random values fail.
 
     Returns:
-        A result whose statistic is Pearson's, on `cells**dimensions - 1` degrees of freedom.
+        A [`Result`][varieties.conformance.Result] whose statistic is Pearson's chi-square, on `cells**dimensions - 1`
+        degrees of freedom.
 
     Examples:
         >>> from varieties import randomness
-        >>> gaps = vr.sample("exponential", scale=3, size=10_000, rng=vr.source("lehmer"))
+        >>> gaps = vr.sample("exponential", size=10_000, rng=vr.source("lehmer"))
         >>> randomness.exponential_serial(gaps, cells=30).passed
         False
     """
@@ -212,12 +246,21 @@ def exponential_serial(
 
 
 def poisson_dispersion(values: ArrayLike, *, alpha: float = ALPHA) -> Result:
-    """Test that counts have a variance equal to their mean, by (n - 1) s**2 / mean.
+    """Test that counts have a variance equal to their mean, as Poisson counts do.
+
+    Args:
+        values: At least 10 counts.
+        alpha: The chance that perfectly random values fail.
+
+    Returns:
+        A [`Result`][varieties.conformance.Result] whose statistic is `(n - 1) * variance / mean`, which is chi-square
+        on n - 1 degrees of freedom.
 
     Examples:
         >>> from varieties import randomness
-        >>> randomness.poisson_dispersion(vr.sample("binomial", trials=10, p=0.5, size=500, rng=1)).passed
-        False
+        >>> counts = vr.sample("binomial", trials=10, p=0.5, size=500, rng=1)
+        >>> randomness.poisson_dispersion(counts).finding
+        'chi-square 237.021 on 499 df: too little spread'
     """
     name = "poisson-dispersion"
     counts = as_counts(name, values).astype(np.float64)

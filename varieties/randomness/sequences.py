@@ -10,7 +10,7 @@ from varieties.validation.reading import as_numbers
 
 
 class SampleTooSmall(ParameterError):
-    """A test needs more values than it was given. `needed` says how many."""
+    """A test was given too few values. It is a `ParameterError`, whose attribute `needed` says how many would do."""
 
     needed: int = 0
 

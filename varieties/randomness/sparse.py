@@ -68,13 +68,16 @@ def collision_tails(count: int, n: int, grid: int) -> tuple[float, float]:
 
 
 def collision(values: ArrayLike, dimensions: int = 2, cells: int = 1024, *, alpha: float = ALPHA) -> Result:
-    """Test how many disjoint tuples fall in a cell that is taken already (Knuth 1981).
+    """Test how often a tuple of successive values falls in a cell that an earlier one fell in (Knuth 1981).
 
     Args:
-        values: Uniforms, or digits from 0 to `cells - 1`.
-        dimensions: The length of a tuple.
-        cells: How many cells each axis has. The grid needs more cells than there are tuples.
-        alpha: The level of the two-tailed verdict.
+        values: Uniforms from 0 to 1, or digits from 0 to `cells - 1`.
+        dimensions: The number of values in a tuple.
+        cells: The number of equal cells along each axis. The whole grid must have more cells than there are tuples.
+        alpha: The chance that perfectly random values fail.
+
+    Returns:
+        A [`Result`][varieties.conformance.Result] whose statistic is the number of collisions.
 
     Examples:
         >>> from varieties import randomness
@@ -95,14 +98,26 @@ def collision(values: ArrayLike, dimensions: int = 2, cells: int = 1024, *, alph
 def birthday_spacings(
     values: ArrayLike, dimensions: int = 2, cells: int = 4096, *, birthdays: int = 512, alpha: float = ALPHA
 ) -> Result:
-    """Test how many spacings between sorted birthdays are equal (Marsaglia 1985). Lattices have too many.
+    """Test how many of the gaps between sorted "birthdays" are equal (Marsaglia 1985).
+
+    Each tuple of successive values picks a day of a very long year. A generator whose tuples lie on a lattice gives too
+    many equal gaps.
 
     Args:
-        values: Uniforms, or digits from 0 to `cells - 1`. Each disjoint tuple is a birthday.
-        dimensions: The length of a tuple.
-        cells: How many cells each axis has. A year has `cells**dimensions` days.
-        birthdays: How many make one group. The counts of all the groups are added.
-        alpha: The level of the two-tailed verdict.
+        values: Uniforms from 0 to 1, or digits from 0 to `cells - 1`.
+        dimensions: The number of values in a tuple.
+        cells: The number of equal cells along each axis. The year has `cells**dimensions` days.
+        birthdays: The number of birthdays in one group. The counts of all the groups are added up.
+        alpha: The chance that perfectly random values fail.
+
+    Returns:
+        A [`Result`][varieties.conformance.Result] whose statistic is the number of repeated gaps.
+
+    Examples:
+        >>> from varieties import randomness
+        >>> u = vr.source("minstd").uniforms(10_000)
+        >>> randomness.birthday_spacings(u).finding
+        '20 repeated spacings, expected 17.9'
     """
     name = "birthday-spacings"
     points, dimensions, days = _points(name, values, dimensions, cells)

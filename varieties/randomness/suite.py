@@ -51,10 +51,10 @@ class BatteryReport:
     """What the battery found. It prints as a table.
 
     Attributes:
-        size: How many values were tested.
-        alpha: The chance that perfect values fail.
-        results: One for each test that ran.
-        skipped: For each test that the sample was too small for, the size that it needs.
+        size: The number of values that were tested.
+        alpha: The chance that perfectly random values fail any of the tests.
+        results: The result of each test that ran.
+        skipped: The tests that the sample was too small for, each with the size that it needs.
     """
 
     size: int
@@ -73,7 +73,7 @@ class BatteryReport:
         return not self.failures
 
     def to_dict(self) -> dict[str, Any]:
-        """Return it in a form that JSON takes."""
+        """Return the report as a dict that `json.dumps` accepts."""
         fields = ("name", "statistic", "p_value", "finding", "passed")
         results = [{field: getattr(each, field) for field in fields} for each in self.results]
         return {"passed": self.passed, **vars(self), "results": results}
@@ -180,28 +180,28 @@ def battery(
     alpha: float | None = None,
     only: str | None = None,
 ) -> BatteryReport:
-    """Run all the tests of randomness on one sample, or one of them. The level is shared equally among them.
+    """Run all the tests of uniform numbers on one sample, with settings that suit its size.
 
     Args:
-        values: A source or its name; or an array of uniforms or of integers.
-        size: How many values to test; by default 2**22 of a source, or all of an array. All the tests
-            together need at least 1000.
-        modulus: The bound of the integers; by default 10. Up to 256 they are tested as digits.
-        alpha: The chance that perfect values fail; by default 0.0001, or 0.01 for one test.
-        only: The name of the one test to run, such as `frequency` or `runs-up`.
+        values: A source or its name, or an array of uniforms or of integers.
+        size: The number of values to test. The default is 2**22 from a source, or all of an array.
+        modulus: For integers, the number that they are all below. The default is 10. With a modulus up to 256 they are
+            tested as digits, and with a larger one they are divided by it.
+        alpha: The chance that perfectly random values fail, which is shared equally among the tests. The default is
+            0.0001, or 0.01 with `only`.
+        only: The name of a single test to run, such as `frequency` or `runs-up`.
 
     Returns:
-        A report, which prints as a table.
+        A [`BatteryReport`][varieties.randomness.BatteryReport], which prints as a table.
 
     Raises:
-        SampleTooSmall: There are fewer than 1000 values, or too few for the one test.
+        SampleTooSmall: If there are fewer than 1000 values. With `only`, if there are too few for that test.
 
     Examples:
         >>> from varieties import randomness
-        >>> "serial-3d" in [each.name for each in randomness.battery("randu", size=300_000).failures]
-        True
-        >>> randomness.battery("minstd", size=200, only="frequency").passed
-        True
+        >>> report = randomness.battery("randu", size=300_000)
+        >>> [each.name for each in report.failures]
+        ['serial-3d']
     """
     require_alpha(alpha := (BATTERY_ALPHA if only is None else ALPHA) if alpha is None else alpha)
     sample, base = _sample(values, None if size is None else read_count(NAME, "size", size, 0, MOST_SIZE), modulus)

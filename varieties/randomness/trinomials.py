@@ -18,15 +18,22 @@ def _power_of_z(exponent: int, j: int, k: int) -> int:
 
 
 def is_primitive_trinomial(j: int, k: int) -> bool:
-    """Whether z**k + z**j + 1 is primitive mod 2.
+    """Tell whether two lags give a shift register, or a lagged Fibonacci generator, its longest period.
 
-    Then a shift register with these lags has the period 2**k - 1, and a lagged Fibonacci generator
-    mod 2**w, started with some odd value, has 2**(w - 1) times that.
+    They do if z**k + z**j + 1 is a primitive polynomial mod 2. A shift register then has the period 2**k - 1. A lagged
+    Fibonacci generator mod 2**w has 2**(w - 1) times that, if any of its starting values is odd.
+
+    Args:
+        j: The shorter lag.
+        k: The longer lag, which is at most 1279.
+
+    Returns:
+        Whether the polynomial is primitive.
 
     Examples:
         >>> from varieties import randomness
-        >>> randomness.is_primitive_trinomial(24, 55), randomness.is_primitive_trinomial(1, 98)
-        (True, False)
+        >>> randomness.is_primitive_trinomial(24, 55)
+        True
     """
     j, k = sorted(read_count("is_primitive_trinomial", "lags", each, 1, LONGEST_LAG) for each in (j, k))
     if j == k:

@@ -31,7 +31,19 @@ FITS = ("too good a fit", "a bad fit")
 
 
 def two_tailed(p_value: float) -> float:
-    """Return 2 min(p, 1 - p): the chance of a continuous statistic so far into either tail."""
+    """Turn the p-value of one tail into that of both tails, for a continuous statistic.
+
+    Args:
+        p_value: The probability of a statistic at least as large as the one observed.
+
+    Returns:
+        `2 * min(p_value, 1 - p_value)`.
+
+    Examples:
+        >>> from varieties import randomness
+        >>> randomness.two_tailed(0.875)
+        0.25
+    """
     if not 0 <= p_value <= 1:
         raise ParameterError(f"A p-value must be in [0, 1], got {p_value!r}.")
     return 2 * min(p_value, 1 - p_value)
@@ -133,13 +145,18 @@ def as_counts(test: str, counts: ArrayLike) -> NDArray[np.int64]:
 def chi_square(
     counts: ArrayLike, probabilities: ArrayLike | None = None, *, fitted: int = 0, alpha: float = ALPHA
 ) -> Result:
-    """Test counts in cells by Pearson's (1900) statistic. Thin cells are pooled with their neighbours.
+    """Test counts against the probabilities of their cells, by Pearson's chi-square (1900).
+
+    Cells that expect very few values are first merged with their neighbours.
 
     Args:
-        counts: How many values fell in each cell.
-        probabilities: The chance of each cell; by default all are equal.
-        fitted: How many parameters were fitted to these counts.
-        alpha: The level of the two-tailed verdict.
+        counts: The number of values that fell in each cell.
+        probabilities: The probability of each cell. By default all are equal.
+        fitted: The number of parameters that were fitted to these counts. Each takes away a degree of freedom.
+        alpha: The chance that perfectly random values fail.
+
+    Returns:
+        A [`Result`][varieties.conformance.Result] whose `histogram` has the observed and the expected counts.
 
     Examples:
         >>> from varieties import randomness
@@ -174,7 +191,21 @@ def distance_verdict(name: str, uniforms: NDArray[np.float64], alpha: float) -> 
 
 
 def kolmogorov_smirnov(values: ArrayLike, *, alpha: float = ALPHA) -> Result:
-    """Test that values are uniform on [0, 1]. For another continuous law, pass `law.cdf(values)`."""
+    """Test that values are uniform from 0 to 1, by the greatest gap between their CDF and the uniform one.
+
+    Args:
+        values: At least 5 uniforms. To test against another continuous law, pass `law.cdf(values)`.
+        alpha: The chance that perfectly random values fail.
+
+    Returns:
+        A [`Result`][varieties.conformance.Result] whose statistic is that gap.
+
+    Examples:
+        >>> from varieties import randomness
+        >>> u = vr.source("minstd").uniforms(10_000)
+        >>> randomness.kolmogorov_smirnov(u).finding
+        'Kolmogorov–Smirnov distance 0.0070995 of 10000 values'
+    """
     name = "kolmogorov-smirnov"
     uniforms = as_uniforms(name, values)
     require_size(name, uniforms.size, 5)
@@ -184,14 +215,20 @@ def kolmogorov_smirnov(values: ArrayLike, *, alpha: float = ALPHA) -> Result:
 def second_level(
     test: Callable[..., Result], values: ArrayLike, *, blocks: int = 20, alpha: float = ALPHA, **options: Any
 ) -> Result:
-    """Run a test on disjoint blocks, and test its p-values for uniformity by Kolmogorov–Smirnov.
+    """Run a test on many blocks of a sequence, and then test that its p-values are uniform.
+
+    This finds a flaw that is too slight to fail any one block.
 
     Args:
-        test: A test of this module. Its statistic should take many more values than there are blocks.
+        test: One of these tests, such as `frequency`. Its statistic should have many more possible values than there
+            are blocks.
         values: Uniforms or digits.
-        blocks: How many equal blocks to cut them into.
-        alpha: The level of the two-tailed verdict.
-        **options: The test's own.
+        blocks: The number of equal blocks to cut the values into.
+        alpha: The chance that perfectly random values fail.
+        **options: Further arguments for the test.
+
+    Returns:
+        A [`Result`][varieties.conformance.Result] whose statistic is the Kolmogorov–Smirnov distance of the p-values.
 
     Examples:
         >>> from varieties import randomness
