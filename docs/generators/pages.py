@@ -35,6 +35,15 @@ def on_files(files: Any, config: Any) -> Any:
 
 
 def on_page_content(content: str, **_: Any) -> str:
+    return with_mathml(re.sub(r"(?s)<table>.*?</table>", lambda table: with_whole_words(table[0]), content))
+
+
+def with_whole_words(table: str) -> str:
+    """Mark each word of code, which the style sheet keeps on one line."""
+    return re.sub(r"(?<=<code>)[^<]+", lambda code: re.sub(r"\S+", r'<span class="word">\g<0></span>', code[0]), table)
+
+
+def with_mathml(content: str) -> str:
     """Turn the formulas that Arithmatex marked into MathML, which browsers draw without a script."""
 
     def convert(match: re.Match[str]) -> str:
