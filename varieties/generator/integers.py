@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import contextlib
+import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from varieties.engine.vector.compiled_attempts import LARGE
 from varieties.errors import ParameterError
 from varieties.generator.conventions import read_dtype
 from varieties.generator.routes import INTEGERS
@@ -54,9 +56,18 @@ def integers(stream: Stream, method: Any, size: Any, low: Any, high: Any, dtype:
                 values = INTEGERS.draw(stream, method, size, None, low, np.add(high, 1) if endpoint else high)
                 return values if isinstance(values, np.ndarray) else scalar(values)
     elif least <= low < (stop := high + 1 if endpoint else high) <= beyond:
+        if size is not None and kind is not np.int64 and _is_large(size):
+            return sample("integers", low=low, high=stop, size=size, dtype=kind, method=method, rng=stream)
         values = INTEGERS.draw(stream, method, size, None, low, stop)
         return scalar(values) if size is None else values if kind is np.int64 else values.astype(kind)
     return _any_integers(stream, method, size, low, high, dtype, endpoint)
+
+
+def _is_large(size: Any) -> bool:
+    """Whether a size is plain, and so large that its values are best converted as they are drawn."""
+    if type(size) is tuple:
+        return all(type(each) is int for each in size) and math.prod(size) >= LARGE
+    return type(size) is int and size >= LARGE
 
 
 def _is_small(end: Any) -> bool:

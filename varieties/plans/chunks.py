@@ -16,6 +16,7 @@ from varieties.errors import ParameterError
 from varieties.laws import Law
 from varieties.plans import outputs
 from varieties.plans.designs import Design
+from varieties.plans.narrow_draws import narrow_filler
 from varieties.sources import Source
 from varieties.strategies.method import Cost, total
 from varieties.stream import POSITIONS, seed_key, stream_in
@@ -94,18 +95,21 @@ def draw(
 def _fill(law: Law, flat: NDArray[Any], supply: Supply, shape: tuple[int, ...], threads: int) -> Cost:
     count, own = len(flat), outputs.INT64 if law.discrete else outputs.FLOAT64
     converts = flat.dtype != own or law.labels is not None
+    at_once = narrow_filler(law, flat.dtype, supply, count) if converts else None
 
     def fill_chunk(first: int, stop: int) -> Cost:
         part = supply[first:stop]
         if not converts:
             return law.fill(flat[first:stop], part, shape, first)
+        if at_once and (cost := at_once(flat[first:stop], first)):
+            return cost
         values = temporary((stop - first, *law.value_shape), own)
         cost = law.fill(values, part, shape, first)
         chunk_law = law.select(flat_range(shape, first, stop)) if law.batch_shape and not law.discrete else law
         flat[first:stop] = outputs.narrowed(chunk_law, law.labelled(values), flat.dtype)
         return cost
 
-    straight = not (converts or law.batch_shape or law.method.needs_temporaries)
+    straight = at_once is not None or not (converts or law.batch_shape or law.method.needs_temporaries)
     if flat.size <= (LARGE_CHUNK if straight and threads == 1 else CHUNK):
         return fill_chunk(0, count) if converts else law.fill(flat, supply, shape, 0)
     if supply.sequential:
