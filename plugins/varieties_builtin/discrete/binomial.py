@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import varieties as vr
-from varieties.math import Real, exp, floor, integer, iterate, log1p, maximum, memoized, minimum, sqrt, where
+from varieties.math import Real, exp, floor, integer, iterate, log1p, maximum, memoized, minimum, sqrt, squeeze, where
 from varieties_builtin.shared import search, tabulated
 from varieties_builtin.shared.domains import COUNT, PROBABILITY
 from varieties_builtin.shared.formulas import (
@@ -147,7 +147,8 @@ def btrs(
     low, high = maximum(-reach, -whole), minimum(reach, n - whole)
     share = memoized(share_of_mode, offset, low, high, whole, part, n, mean, at_mode)
     count = integer(whole) + integer(offset)  # a float would skip integers beyond 2**53
-    return where(flipped, trials - count, count), v * height < share * (a * inverse * inverse + b)
+    in_the_box = (abs(u) <= 0.43) & (v <= 0.92 - 4.2 / b)
+    return where(flipped, trials - count, count), squeeze(in_the_box, v * height < share * (a * inverse * inverse + b))
 
 
 hybrid = vr.hybrid_method(

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import numpy as np
 
 import varieties as vr
-from varieties.math import Real, exp, floor, log, log1p, maximum, memoized, sqrt
+from varieties.math import Real, exp, floor, log, log1p, maximum, memoized, sqrt, squeeze
 from varieties_builtin.shared import search, tabulated
 from varieties_builtin.shared.domains import COUNT
 from varieties_builtin.shared.formulas import (
@@ -161,12 +161,13 @@ def probability(offset: Real, whole: Real, mean: Real) -> Real:
     citation="Hörmann 1993",
 )
 def ptrs(u: Real, v: Real, mean: Real, a: Real, b: Real, height: Real) -> tuple[Real, Real]:
-    """Transformed rejection. On vectors the paper's squeezes save nothing, so only the full test is made."""
+    """Transformed rejection."""
     u, whole, reach = u - 0.5, floor(mean), tabulated.reach(mean)
     inverse = 1 / (0.5 - abs(u))
     offset = floor((2 * a * inverse + b) * u + (mean - whole) + PTRS_SHIFT)
     chance = memoized(probability, offset, maximum(-reach, -whole), reach, whole, mean)
-    return whole + offset, v * height < chance * (a * inverse * inverse + b)
+    in_the_box = (abs(u) <= 0.43) & (v <= 0.92 - 3.6224 / (b - 2))  # the usual 0.9277 is for a shift of 0.43
+    return whole + offset, squeeze(in_the_box, v * height < chance * (a * inverse * inverse + b))
 
 
 hybrid = vr.hybrid_method(

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import varieties as vr
-from varieties_builtin.discrete import hypergeometric, poisson
+from varieties_builtin.discrete import binomial, hypergeometric, poisson
 
 EIGHT = [0.0318, 0.4167, 0.4908, 0.2459, 0.3643, 0.8124, 0.9673, 0.1254]
 
@@ -158,6 +158,19 @@ def test_the_hat_of_ptrs_lies_above_the_probabilities(mean):
     u = far / (c + np.sqrt(c * c - 2 * b * far))
     assert (2 * a / (0.5 - u) + b) * u == pytest.approx(far)
     assert (stats.poisson.pmf(k, mean) <= height / (a / (0.5 - u) ** 2 + b)).all()
+
+
+def test_the_squeezes_of_transformed_rejection_imply_the_full_tests(monkeypatch):
+    u, v = np.linspace(0.07, 0.93, 2001), np.linspace(0.1, 0.92, 411)[:, None]
+    for module in (poisson, binomial):
+        monkeypatch.setattr(module, "squeeze", lambda quick, full: (quick, full))
+    for mean in [*np.linspace(10, 40, 61), 100.5, 1e4, 1e9, 1e15]:
+        attempts = [(poisson.ptrs, poisson.ptrs_setup(mean))]
+        attempts += [(binomial.btrs, binomial.btrs_setup(math.ceil(mean / p), p)) for p in (0.001, 0.3, 0.5)]
+        for method, constants in attempts:
+            quick, full = method.function(u, v, *constants)[1]
+            assert quick.any()
+            assert (full | ~quick).all()
 
 
 @pytest.mark.parametrize(

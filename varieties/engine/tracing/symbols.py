@@ -339,7 +339,7 @@ class Symbol(Traced):
 
     def within(self, low: Any, high: Any, value: Any) -> Symbol:
         symbol = _select((self >= low) & (self <= high), value, 0.0)
-        symbol.data = Window(self, as_symbol(low), as_symbol(high))
+        symbol.data = MemoRange(self, as_symbol(low), as_symbol(high))
         return symbol
 
     def look_up_in(self, table: Any) -> Symbol:
@@ -356,7 +356,7 @@ class Symbol(Traced):
         return _iterate(step, going, state, fixed)
 
 
-class Window(NamedTuple):
+class MemoRange(NamedTuple):
     """What marks the value of a `memoized` function: its argument, and the ends of that argument's range."""
 
     k: Symbol

@@ -17,7 +17,7 @@ from varieties.engine.runtime.tiers import Meter
 from varieties.engine.tracing.operands import as_numpy
 from varieties.engine.tracing.operations import Op
 from varieties.engine.tracing.programs import Program
-from varieties.engine.tracing.symbols import Symbol, Table, Window, ancestors, substituted
+from varieties.engine.tracing.symbols import SQUEEZE, MemoRange, Symbol, Table, ancestors, substituted
 
 FEWEST_VALUES = 2**13
 VALUES_AN_ENTRY = 8
@@ -25,13 +25,15 @@ MOST_ENTRIES = 2**16
 
 
 def _memoized_in(results: Sequence[Symbol]) -> list[Symbol]:
-    return [symbol for symbol in ancestors(results) if isinstance(symbol.data, Window)]
+    return [symbol for symbol in ancestors(results) if isinstance(symbol.data, MemoRange)]
 
 
 def read_from(table: Table, results: Sequence[Symbol]) -> list[Symbol]:
     """Return the same results, with a look-up in the table in place of the memoized function."""
     (symbol,) = _memoized_in(results)
-    return substituted(results, {symbol.serial: table.held(symbol.data.k - (symbol.data.low - 1))})
+    results = substituted(results, {symbol.serial: table.held(symbol.data.k - (symbol.data.low - 1))})
+    squeezes = (each for each in ancestors(results) if each.data is SQUEEZE)  # a look-up is cheaper than a second pass
+    return substituted(results, {each.serial: each.operands[0] | each.operands[1] for each in squeezes})
 
 
 class Memo:
