@@ -7,6 +7,7 @@ import pytest
 import varieties as vr
 from varieties.engine.runtime.tiers import compile_mode
 from varieties.generator import routes
+from varieties.math import iterate
 
 slow = pytest.mark.slow
 
@@ -30,6 +31,26 @@ def test_draws_whose_parameters_change_keep_to_their_positions():
         return x
 
     assert_same(chain, 400, mirrored=True)
+
+
+def test_a_value_that_is_rejected_may_be_nan():
+    polar = vr.jit("normal", method="polar")
+    assert_same(lambda rng: np.array([polar(rng) for _ in range(300)]))
+
+
+def test_an_endless_iterate_raises_in_a_window_too():
+    @vr.vector_method("gamma", "endless", inputs=["uniform"])
+    def endless(u, shape):
+        return iterate(lambda x: ((x + 1,), True), shape > 2, (u,))[0]
+
+    gamma = vr.jit("gamma", method=endless)
+
+    @numba.njit
+    def draws(rng):
+        return [gamma(rng, 1.0 if k < 50 else 3.0) for k in range(51)]
+
+    with pytest.raises(vr.SamplingError, match="iterate"):
+        draws(vr.default_rng(1))
 
 
 CHENG = vr.jit("gamma", method="cheng")

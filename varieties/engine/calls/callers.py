@@ -21,8 +21,8 @@ from varieties.engine.calls.forms import Compiled, Head, Trace
 from varieties.engine.calls.points import Links, Point
 from varieties.engine.calls.windows import ADDRESS, OWN_WORDS, ROOT, ROWS, Windowed
 from varieties.engine.native import jit
+from varieties.engine.native.branching import ScalarTranslator
 from varieties.engine.native.builder import Builder, Word
-from varieties.engine.native.translation import Translator
 from varieties.engine.numba_tier import compiled_draws
 from varieties.engine.positions import NESTED, NESTED_SALT
 from varieties.engine.runtime.tiers import inside_a_method
@@ -120,21 +120,19 @@ def from_a_generator(
     state, out, count, *parameters = builder.arguments
     own, value, made = state[ADDRESS], builder.variable(0), builder.variable(0)
 
-    def where() -> list[Word]:
-        """Each use loads them anew, so that they take no registers on the usual path."""
-        return [own[k] for k in (stream.KEY, stream.EXTRA, stream.MIRROR, stream.POSITION)]
-
+    # Each use loads these anew, so that they take no registers on the usual path.
+    where = [functools.partial(own.__getitem__, k) for k in (stream.KEY, stream.EXTRA, stream.MIRROR, stream.POSITION)]
     end = own[stream.POSITION] + count
     if trace:
         symbols = [placeholder(each) for each in "uuuuu" + letters]
         key, extra, mirror, position, table = symbols[:5]
         program = Program(symbols, trace(Windowed(key, extra, mirror, position, table, Links()), symbols[5:]))
-        for variable, word in zip(
-            (value, made), Translator(builder).on_words(program, [*where(), state, *parameters]), strict=True
-        ):
-            variable.set(word)
+        translator = ScalarTranslator(builder)
+        result, is_made = translator.on_words(program, [*where, state, *parameters])
+        value.set(result)
+        made.set(builder.select(translator.status.get().eq(0), is_made, 0))
     with builder.if_then(made.get().eq(0), unlikely=bool(trace)):
-        first, second, mirrored, start = where()
+        first, second, mirrored, start = (load() for load in where)
         head = Head[Word | int](first, second, mirrored, start, 0, builder.buffer(1) if trace else out, count)
         with builder.if_then(builder.value(f"icmp ult i64 {end}, {count}")):  # the stream has run out
             _call_out(builder, head, parameters, None, handler, state[ROOT])
@@ -156,7 +154,7 @@ def from_a_loop(arity: int, compiled: Compiled | None, handler: Handler) -> str:
     with inside_a_method():
         point = Point(key, extra, 0, 0, 0, Links()).salted(NESTED_SALT).derived(used, NESTED)
     given = [state[compiled_draws.KEY], state[compiled_draws.EXTRA], state[compiled_draws.USED] - 1]
-    keys = Translator(builder).on_words(Program(symbols, [point.key, point.extra]), given)
+    keys = ScalarTranslator(builder).on_words(Program(symbols, [point.key, point.extra]), given)
     head = Head[Word | int](
         keys[0], keys[1], state[compiled_draws.MIRROR], state[compiled_draws.POSITION], 0, out, count
     )
@@ -173,7 +171,9 @@ def new_child(child_key: Callable[[Real, Real, Real], Sequence[Real]]) -> int:
     with builder.for_range(index * 0 + ROWS) as k:
         child[k] = 0
     given = [parent[stream.KEY], parent[stream.EXTRA], index]
-    own[stream.KEY], own[stream.EXTRA] = Translator(builder).on_words(Program(symbols, child_key(*symbols)), given)
+    own[stream.KEY], own[stream.EXTRA] = ScalarTranslator(builder).on_words(
+        Program(symbols, child_key(*symbols)), given
+    )
     child[ADDRESS], child[ROOT], own[stream.MIRROR] = own, state[ROOT], parent[stream.MIRROR]
     builder.ret(0)
     return jit.load(builder.text())

@@ -7,11 +7,14 @@ The words are those of `Head`, one for each parameter, and the output's address 
 from __future__ import annotations
 
 import enum
+import functools
 from collections.abc import Callable, Sequence
 from typing import Generic, NamedTuple, TypeAlias, TypeVar
 
 from varieties.engine.calls.points import Links, Point, Range, Result
 from varieties.engine.native import elementwise, jit
+from varieties.engine.native.branching import ScalarTranslator
+from varieties.engine.native.builder import Builder
 from varieties.engine.tracing.programs import Program, placeholder
 from varieties.engine.tracing.symbols import as_symbol
 from varieties.math import Real
@@ -55,10 +58,24 @@ def compile_form(trace: Trace, letters: str, form: Form) -> Compiled:
     if isinstance(point, Range):
         point.out, point.count = head.out, head.count
     value, made = trace(point, parameters)
-    writes = ("flag",) if form == Form.RANGE else ("flag", "column")
-    program = Program([*head, *parameters], [~as_symbol(made), value][: len(writes)])
-    reads = ["counter" if name == "position" else "shared" for name in Head._fields]
-    reads += ["column" if form == Form.COLUMNS else "shared"] * len(parameters)
-    width = 2 * jit.target().lanes if form == Form.COLUMNS and not links.calls_loops else 1
+    failed = ~as_symbol(made)
+    program = Program([*head, *parameters], [failed] if form == Form.RANGE else [failed, value])
     links.resolve(at_once=False)
-    return Compiled(elementwise.compile_loop(program, reads, writes, width), links)
+    if form != Form.COLUMNS:
+        return Compiled(_for_one_position(program), links)
+    reads = ["counter" if name == "position" else "shared" for name in Head._fields]
+    reads += ["column"] * len(parameters)
+    width = 1 if links.calls_loops else 2 * jit.target().lanes
+    return Compiled(elementwise.compile_loop(program, reads, ("flag", "column"), width), links)
+
+
+def _for_one_position(program: Program) -> int:
+    builder = Builder(2)
+    words, translator = builder.arguments[0], ScalarTranslator(builder)
+    failed, *value = translator.on_words(
+        program, [functools.partial(words.__getitem__, k) for k in range(program.arity)]
+    )
+    if value:
+        words[program.arity][0] = value[0]
+    builder.ret(failed | translator.status.get())
+    return jit.load(builder.text())

@@ -15,8 +15,8 @@ from typing import Any
 from varieties.engine.calls.forms import Compiled, Head
 from varieties.engine.calls.points import Links, Point
 from varieties.engine.native import jit
+from varieties.engine.native.branching import ScalarTranslator
 from varieties.engine.native.builder import Builder, Word
-from varieties.engine.native.translation import Translator
 from varieties.engine.runtime.tiers import inside_a_method
 from varieties.engine.tracing.operations import Op
 from varieties.engine.tracing.programs import Program
@@ -69,7 +69,7 @@ class Script:
     def __init__(self, letters: str, out: str, laws: Any) -> None:
         self.laws = laws
         self.builder, self.links = Builder(2), Links()
-        self._translator, self._words = Translator(self.builder), dict[int, Word]()
+        self.translator, self._words = ScalarTranslator(self.builder), dict[int, Word]()
         given = (self.builder.arguments[0][k] for k in range(len(Head._fields) + 2 * len(letters) + 2))
         head = Head(*(self.bind(next(given), "i" if name in ("out", "count") else "u") for name in Head._fields))
         self.count, self._out = head.count, Vector(self, head.out, 0, out)
@@ -94,7 +94,7 @@ class Script:
         if symbol.serial not in self._words:
             known = [each for each in ancestors([symbol]) if each.serial in self._words]
             words = [self._words[each.serial] for each in known]
-            (self._words[symbol.serial],) = self._translator.on_words(Program(known, [symbol]), words)
+            (self._words[symbol.serial],) = self.translator.on_words(Program(known, [symbol]), words)
         return self._words[symbol.serial]
 
     @contextlib.contextmanager
@@ -157,6 +157,6 @@ def compile_script(write: Callable[..., None], letters: str, out: str, laws: Any
     script = Script(letters, out, laws)
     with inside_a_method():
         write(script, *script.arguments)
-    script.builder.ret(0)
+    script.builder.ret(script.translator.status.get())
     script.links.resolve(at_once=True)
     return Compiled(jit.load(script.builder.text()), script.links)

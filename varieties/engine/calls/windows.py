@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from varieties.engine import philox
-from varieties.engine.calls.points import Point, Result, as_operands, compiled_form, no_value, with_lazy_test
+from varieties.engine.calls.points import Point, Result, all_of, as_operands, compiled_form, no_value, with_lazy_test
 from varieties.engine.loop.loops import Loop
 from varieties.engine.native import elementwise
 from varieties.engine.native.builder import Builder, Word
@@ -56,19 +56,23 @@ def _frontier(results: Sequence[Symbol], inputs: Sequence[Symbol]) -> list[Symbo
     return [each for each in symbols if each.serial in drawn and each.serial in used]
 
 
-def _filling(attempt: CompiledAttempt, inputs: list[Symbol], rows: list[Symbol]) -> int:
-    """Compile the loop over blocks that fills a window's rows. The last of the inputs is the parity."""
+def _filling(attempt: CompiledAttempt, inputs: list[Symbol], rows: list[Symbol], fits: Symbol) -> int:
+    """Compile the loop over blocks that fills a window's rows, and flags a position at which `fits` is false.
+
+    The last of the inputs is the parity.
+    """
     address = [placeholder("u") for _ in RANGE_READS[:-1]]
     kinds = [*attempt.kinds[: attempt.draws], philox.PARITY]
     drawn = [philox.for_block(kind, attempt.pairs, [*address, np.uint64(k)]) for k, kind in enumerate(kinds)]
     lanes = [
-        substituted(rows, {each.serial: as_symbol(value) for each, value in zip(inputs, lane, strict=True)})
+        substituted([*rows, fits], {each.serial: as_symbol(value) for each, value in zip(inputs, lane, strict=True)})
         for lane in zip(*drawn, strict=False)
     ]
-    program = Program(address, [each for row in zip(*lanes, strict=True) for each in row])
+    *filled, fitting = zip(*lanes, strict=True)
+    program = Program(address, [*itertools.chain(*filled), ~as_symbol(all_of(fitting))])
     uniforms = [each for kind, listed in zip(kinds, drawn, strict=True) if kind == "uniform" for each in listed]
     return elementwise.compile_loop(
-        bounds.settle(program, uniforms), RANGE_READS[:-1], [in_turn(attempt.pairs)] * len(rows)
+        bounds.settle(program, uniforms), RANGE_READS[:-1], [*[in_turn(attempt.pairs)] * len(rows), "flag"]
     )
 
 
@@ -82,46 +86,65 @@ class Windowed(Point):
         compiled, symbols = compiled_form(attempt), as_operands(operands)
         kinds = [*compiled.kinds[: compiled.draws], philox.PARITY]
         inputs = [Symbol(Op.INPUT, (), philox.dtype_of(kind).kind) for kind in kinds]
-        results = compiled.trace(inputs[:-1], inputs[-1], symbols)
+        results, checked = list(compiled.trace(inputs[:-1], inputs[-1], symbols)), as_symbol(True)
+        leaves = {each.serial for each in ancestors(results[1:]) if each.operation == Op.INPUT}
+        if leaves <= {each.serial for each in inputs}:  # no parameter decides whether a value fits: check all at once
+            results[2], checked = checked, results[2] | ~results[1]
         rows = _frontier(results, inputs)
         rows = rows if len(rows) <= MOST_ROWS else inputs[: len(compiled.kinds)]
         if not 0 < len(rows) <= MOST_ROWS:
             raise Untraceable("it has too many inputs for a window")
-        found, *read = self._read(_filling(compiled, inputs, rows), 4 if compiled.pairs else 2, rows)
+        window = _Window(_filling(compiled, inputs, rows, checked), 4 if compiled.pairs else 2, len(rows))
+        (is_filled,) = inline(window.is_filled, [self.table, self.position], "b")
+        where = [self.table, self.key, self.extra, self.mirror, self.position]
+        (found,) = only_if(~is_filled, lambda: tuple(inline(window.fill, where, "b")), (True,), likely=False)
 
         def finish() -> Result:
-            value, accepted, fits = substituted(results, {row.serial: x for row, x in zip(rows, read, strict=True)})
+            read = inline(window.read, [self.table, self.position], "".join(row.type for row in rows))
+            known = {row.serial: x for row, x in zip(rows, read, strict=True)}
+            value, accepted, fits = substituted(results, known)
             value, accepted, fits = with_lazy_test(value, accepted, fits, [*symbols, *read])
             return self._retried(compiled, symbols, ~accepted, (value, fits))
 
-        return only_if(found, finish, no_value(attempt.discrete))  # without a window the rows hold anything
+        return only_if(found, finish, no_value(attempt.discrete))
 
-    def _read(self, fill: int, block: int, rows: list[Symbol]) -> list[Symbol]:
-        """Trace the reading of a window: whether it has this position, and the entry of each row."""
-        site = next(_sites)
 
-        def emit(builder: Builder, state: Word, key: Word, extra: Word, mirror: Word, position: Word) -> list[Word]:
-            header = state.offset(HEADERS + 2 * (site % WINDOWS))
-            starts = [state.offset(ROWS + (site % WINDOWS * MOST_ROWS + k) * WINDOW) for k in range(len(rows))]
-            owner, offset = header[0], builder.variable(position - header[1])
+class _Window:
+    """Writes the code of one method's window. Its header has the number of its owner and its first position.
 
-            def within(is_ours: str, limit: int) -> str:
-                return builder.and_(is_ours, builder.value(f"icmp ult i64 {offset.get()}, {limit}"))
+    Args:
+        loop: The address of the loop that fills it.
+        block: The number of positions that share a block.
+        rows: The number of words for each position.
+    """
 
-            # A miss that makes no window leaves a mark: minus the site, and a start one window back.
-            found = builder.variable(1)
-            with builder.if_then(builder.not_(within(owner.eq(site), WINDOW)), unlikely=True):
-                is_near = within(builder.or_(owner.eq(site), owner.eq(-site)), WINDOW + LONGEST_GAP)
-                pays = builder.and_(is_near, position >= FIRST_WINDOWED)  # signed, so there is none at the stream's end
-                start = builder.select(pays, position & -WINDOW, position - WINDOW)
-                header[0], header[1] = builder.select(pays, site, -site), start
-                offset.set(position & WINDOW - 1)
-                found.set(builder.select(pays, 1, 0))
-                with builder.if_then(pays):
-                    number = start >> block // 2
-                    words = builder.packed([key, extra, mirror, number, number >> 32, *starts])
-                    Word(builder, str(fill)).call(words, WINDOW // block)
-            return [found.get(), *(each[offset.get()] for each in starts)]
+    def __init__(self, loop: int, block: int, rows: int) -> None:
+        self._loop, self._block, self._site = loop, block, next(_sites)
+        slot = self._site % WINDOWS
+        self._header, self._rows = HEADERS + 2 * slot, [ROWS + (slot * MOST_ROWS + k) * WINDOW for k in range(rows)]
 
-        where = [self.table, self.key, self.extra, self.mirror, self.position]
-        return inline(emit, where, "b" + "".join(each.type for each in rows))
+    def is_filled(self, builder: Builder, state: Word, position: Word) -> list[Word]:
+        header = state.offset(self._header)
+        return [builder.select(builder.and_(header[0].eq(self._site), header[1].eq(position & -WINDOW)), 1, 0)]
+
+    def fill(self, builder: Builder, state: Word, key: Word, extra: Word, mirror: Word, position: Word) -> list[Word]:
+        """Fill it if that pays, and return whether it is filled.
+
+        Otherwise leave a mark for the next miss: minus the owner's number, and a start one window back.
+        """
+        header, site, filled = state.offset(self._header), self._site, builder.variable(0)
+        is_ours = builder.or_(header[0].eq(site), header[0].eq(-site))
+        is_near = builder.value(f"icmp ult i64 {position - header[1]}, {WINDOW + LONGEST_GAP}")
+        is_late = position >= FIRST_WINDOWED  # signed, so there is no window at the stream's end
+        header[0], header[1] = -site, position - WINDOW
+        with builder.if_then(builder.and_(builder.and_(is_ours, is_near), is_late)):
+            start = position & -WINDOW
+            number = start >> self._block // 2
+            words = builder.packed([key, extra, mirror, number, number >> 32, *map(state.offset, self._rows)])
+            with builder.if_then(Word(builder, str(self._loop)).call(words, WINDOW // self._block).eq(0)):
+                header[0], header[1] = site, start
+                filled.set(1)
+        return [filled.get()]
+
+    def read(self, _: Builder, state: Word, position: Word) -> list[Word]:
+        return [state.offset(row)[position & WINDOW - 1] for row in self._rows]

@@ -19,15 +19,15 @@ FLAGGED, ENDLESS = 1, 2
 ELEMENTS = {"f": "double", "i": "i64", "u": "i64", "b": "i1"}
 
 # For each operation, the instruction on floats, on signed integers and on the rest.
-_INSTRUCTIONS = {
+INSTRUCTIONS = {
     Op.ADD: ("fadd", "add", "add"), Op.SUB: ("fsub", "sub", "sub"), Op.MUL: ("fmul", "mul", "mul"),
     Op.DIV: ("fdiv", "", ""), Op.QUOTIENT: ("", "", "udiv"), Op.AND: ("", "and", "and"), Op.OR: ("", "or", "or"),
     Op.XOR: ("", "xor", "xor"), Op.SHL: ("", "shl", "shl"), Op.SHR: ("", "ashr", "lshr"),
     Op.LT: ("fcmp olt", "icmp slt", "icmp ult"), Op.LE: ("fcmp ole", "icmp sle", "icmp ule"),
     Op.EQ: ("fcmp oeq", "icmp eq", "icmp eq"), Op.NE: ("fcmp une", "icmp ne", "icmp ne"),
 }  # fmt: skip
-_INTRINSICS = {Op.ABS: "fabs", Op.SQRT: "sqrt", Op.FLOOR: "floor"}
-_CONVERSIONS = {
+INTRINSICS = {Op.ABS: "fabs", Op.SQRT: "sqrt", Op.FLOOR: "floor"}
+CONVERSIONS = {
     "fi": "fptosi", "fu": "fptoui", "if": "sitofp", "uf": "uitofp", "bf": "uitofp", "bi": "zext", "bu": "zext",
 }  # fmt: skip
 
@@ -131,17 +131,17 @@ class Translator:
     def _instruction(self, step: Step, operands: list[Vector], result: Vector) -> str:
         first, operation = operands[0], step.operation
         typed = [f"{operand.type} {operand.name}" for operand in operands]
-        if operation in _INSTRUCTIONS:
-            instruction = _INSTRUCTIONS[operation][{"f": 0, "i": 1}.get(first.letter, 2)]
+        if operation in INSTRUCTIONS:
+            instruction = INSTRUCTIONS[operation][{"f": 0, "i": 1}.get(first.letter, 2)]
             return self.builder.value(f"{instruction} {typed[0]}, {operands[1].name}")
         if operation == Op.WHERE:
             return self.builder.value(f"select {', '.join(typed)}")
         if operation == Op.NEG:
             return self.builder.value(f"fneg {typed[0]}")
         if operation in (Op.CONVERT, Op.VIEW):
-            instruction = _CONVERSIONS.get(first.letter + result.letter, "") if operation == Op.CONVERT else ""
+            instruction = CONVERSIONS.get(first.letter + result.letter, "") if operation == Op.CONVERT else ""
             return self.builder.value(f"{instruction or 'bitcast'} {typed[0]} to {result.type}")
-        function = LIBM[step.data] if operation == Op.LIBM else _INTRINSICS[operation]
+        function = LIBM[step.data] if operation == Op.LIBM else INTRINSICS[operation]
         arguments = [(operand.type, operand.name) for operand in operands]
         return self.builder.call(result.type, f"llvm.{function}.v{result.width}f64", *arguments)
 
