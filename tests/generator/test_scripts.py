@@ -7,6 +7,7 @@ import varieties as vr
 from varieties.engine.calls import objects
 from varieties.generator import vectors
 from varieties.generator.selections import TOLERANCE
+from varieties.registry import default_registry
 
 pytestmark = pytest.mark.skipif(not objects.SUPPORTED, reason="compiled calls need CPython's GIL")
 
@@ -44,7 +45,7 @@ ARGUMENTS = {
 @pytest.mark.parametrize("name", ARGUMENTS)
 def test_a_script_gives_the_bits_of_its_array_form(name):
     route, numbers = getattr(vectors, name), np.random.default_rng(1)
-    entry = route.entry(lambda *_: None)
+    entry = route.body.entry(default_registry(), lambda *_: None)
     for k in LENGTHS * 2:
         arguments = ARGUMENTS[name](numbers, k)
         size = None if name in ("PERMUTATION", "SUBSET") or k % 2 else 3
@@ -58,7 +59,7 @@ def test_a_script_gives_the_bits_of_its_array_form(name):
 
 
 def test_the_first_arrivals_are_the_weighted_subset():
-    entry, numbers = vectors.ARRIVAL_TIMES.entry(lambda *_: None), np.random.default_rng(1)
+    entry, numbers = vectors.ARRIVAL_TIMES.body.entry(default_registry(), lambda *_: None), np.random.default_rng(1)
     for k in LENGTHS:
         p = shares(numbers, k)
         drawn = np.count_nonzero(p) // 2 + 1
@@ -92,7 +93,10 @@ def test_the_first_arrivals_are_the_weighted_subset():
 )
 def test_a_script_leaves_errors_to_python(name, arguments):
     route, stream = getattr(vectors, name), vr.Stream(1)
-    assert (route.entry(lambda *_: None)(stream, None, None, *arguments), stream.position) == (None, 0)
+    assert (route.body.entry(default_registry(), lambda *_: None)(stream, None, None, *arguments), stream.position) == (
+        None,
+        0,
+    )
     with pytest.raises(ValueError):
         route.ordinary(stream, None, None, *arguments)
 
@@ -100,7 +104,7 @@ def test_a_script_leaves_errors_to_python(name, arguments):
 @pytest.mark.parametrize("items", [list("abcdefg"), np.arange(40), np.arange(9.0), [1]])
 def test_a_shuffle_in_place_is_the_permutation(items):
     shuffled, stream = items.copy(), vr.Stream(1)
-    assert vectors.SHUFFLE.entry(lambda *_: None)(stream, None, None, shuffled) is not None
+    assert vectors.SHUFFLE.body.entry(default_registry(), lambda *_: None)(stream, None, None, shuffled) is not None
     assert (list(shuffled), stream.position) == (list(vr.permutation(items, rng=1)), 1)
 
 

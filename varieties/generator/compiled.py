@@ -26,6 +26,7 @@ from varieties.generator.methods import Generator
 from varieties.math.primitives import inner
 from varieties.plans.outputs import narrowed
 from varieties.plans.scalars import Scalar, cast
+from varieties.registry import default_registry
 
 Source = Direct | tuple[str, dict[str, Any]]
 
@@ -191,8 +192,9 @@ _cached_integer = functools.cache(_integer)
 def _script(route: vectors.ScriptRoute) -> Any:
     """Return a script as a function of a generator, the output, its rows, and the arguments with working memory."""
     with lock:
-        arity = sum(1 + letter.isupper() for letter in route.letters) + 2
-        return generators.Native(callers.from_a_generator(arity, route.compiled, route.handle), route.out).function
+        arity = sum(1 + letter.isupper() for letter in route.body.letters) + 2
+        caller = callers.from_a_generator(arity, route.body.compiled(default_registry()), route.handle)
+        return generators.Native(caller, route.body.out).function
 
 
 @inner
@@ -235,7 +237,7 @@ def _multivariate(name: str, size: Argument, method: Argument, **given: Argument
             "_cov = _floats(cov)",
             "if _cov.shape != (_k, _k): raise ParameterError('cov must be square, and as long as mean.')",
         ]
-    lines += [f"_out = np.empty(_shape + (_k,), np.{np.dtype(route.out + '8')})"]
+    lines += [f"_out = np.empty(_shape + (_k,), np.{np.dtype(route.body.out + '8')})"]
     lines += [f"_script(self, _out, _rows, ({arguments}, np.empty({work})))", "return _out"]
     return "\n".join(lines), _SCOPE | {"_script": _script(route)}
 

@@ -27,8 +27,7 @@ def _with_counts_cut(plan: Plan, values: tuple[Any, ...]) -> list[Any] | None:
     return [int(x) if cut else x for cut, x in zip(cuts, values, strict=True)] if any(cuts) else None
 
 
-def _is_too_wide(low: Any = 0.0, high: Any = 1.0) -> bool:
-    """NumPy raises OverflowError for such a uniform."""
+def _is_too_wide(low: Any, high: Any) -> bool:
     with np.errstate(all="ignore"), contextlib.suppress(ValueError):  # the shapes may be what is wrong
         return not np.isfinite(np.asarray(high, np.float64) - np.asarray(low, np.float64)).all()
     return False
@@ -42,11 +41,16 @@ class Route:
             parameters. Once the plan has an entry, it is that entry.
     """
 
-    __slots__ = ("_entry", "_name", "_names", "_zero_gives_zero", "draw")
+    __slots__ = ("_entry", "_name", "_names", "_overflows", "_zero_gives_zero", "draw")
 
-    def __init__(self, name: str, *names: str, zero_gives_zero: bool = False) -> None:
-        """With `zero_gives_zero`, NumPy lets the first parameter be 0, for values of 0."""
-        self._name, self._names, self._zero_gives_zero = name, names, zero_gives_zero
+    def __init__(
+        self, name: str, *names: str, zero_gives_zero: bool = False, overflows: Callable[..., bool] | None = None
+    ) -> None:
+        """With `zero_gives_zero`, NumPy lets the first parameter be 0, for values of 0.
+
+        `overflows` says of bad parameters whether NumPy raises OverflowError for them.
+        """
+        self._name, self._names, self._zero_gives_zero, self._overflows = name, names, zero_gives_zero, overflows
         self._entry: object = None
         self.draw: Callable[..., Any] = self.in_python
 
@@ -74,7 +78,7 @@ class Route:
                 raise refusal from None
             if cut := _with_counts_cut(plan, values):
                 return self.in_python(stream, method, size, into, *cut)
-            if self._name == "uniform" and _is_too_wide(*values):
+            if self._overflows and self._overflows(*values):
                 raise ValueOverflowError(*error.args) from None
             if not (self._zero_gives_zero and np.any(zero := np.equal(values[0], 0))):
                 raise
@@ -127,7 +131,7 @@ STANDARD_GAMMA = Route("gamma", "shape", zero_gives_zero=True)
 STANDARD_NORMAL = Route("normal")
 STANDARD_T = Route("student-t", "df")
 TRIANGULAR = Route("triangular", "left", "mode", "right")
-UNIFORM = Route("uniform", "low", "high")
+UNIFORM = Route("uniform", "low", "high", overflows=_is_too_wide)
 VONMISES = Route("von-mises", "mu", "kappa")
 WALD = Route("wald", "mean", "scale")
 WEIBULL = Route("weibull", "a", zero_gives_zero=True)

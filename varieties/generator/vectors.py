@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 import math
 import time
 from collections.abc import Callable
@@ -11,14 +10,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from varieties.engine.calls import callers, objects, script_entries
-from varieties.engine.calls.forms import Compiled
-from varieties.engine.calls.scripts import compile_script
+from varieties.engine.calls import callers, objects
+from varieties.engine.calls.script_entries import MOST_NUMBERS, Body
 from varieties.engine.passes import swaps
 from varieties.engine.runtime.tiers import can_compile, current_mode
 from varieties.errors import ParameterError
 from varieties.generator import bodies, conventions
-from varieties.plans import bodies as law_bodies
+from varieties.plans.bodies import BODIES
 from varieties.plans.plan import CALLS_BEFORE_COMPILING
 from varieties.registry import default_registry
 from varieties.sampling import arrangements
@@ -36,30 +34,17 @@ class ScriptRoute:
     """A draw that has both a script and an ordinary form.
 
     Args:
-        script: One of `bodies`.
-        letters: Its arguments: `i` and `f` are numbers, `I` and `F` vectors, `M` a square matrix, and `W`
-            a list or a vector that is changed in place.
-        out: The letter of its values' type.
-        width: The argument whose value or length is that of one result; None if a result is one number.
+        body: The script.
         ordinary: A function of a stream, a method or None, a size, and the arguments.
 
     Attributes:
         draw: A function like `ordinary`. After many calls it runs the script where it can.
     """
 
-    def __init__(
-        self, script: Callable[..., None], letters: str, out: str, width: int | None, ordinary: Callable[..., Any]
-    ) -> None:
-        self._script, self.letters, self.out, self._width, self._ordinary = script, letters, out, width, ordinary
+    def __init__(self, body: Body, ordinary: Callable[..., Any]) -> None:
+        self.body, self._ordinary = body, ordinary
         self._calls, self._seconds = 0, 0.0
         self.draw: Callable[..., Any] = self._counting
-
-    @functools.cached_property
-    def compiled(self) -> Compiled:
-        return compile_script(self._script, self.letters, self.out, default_registry())
-
-    def entry(self, otherwise: Callable[..., Any]) -> Callable[..., Any]:
-        return script_entries.entry(self.compiled, self.letters, self.out, self._width, otherwise)
 
     def ordinary(self, stream: Stream, method: Any, size: Any, *arguments: Any) -> Any:
         try:
@@ -74,13 +59,13 @@ class ScriptRoute:
         self._seconds += min(time.perf_counter() - began, LONGEST_SMALL_CALL)
         is_due = self._calls >= CALLS_BEFORE_COMPILING or self._seconds > SECONDS_BEFORE_COMPILING
         if is_due and current_mode() in ("auto", "always") and objects.SUPPORTED and can_compile():
-            self.draw = self.entry(self.ordinary)
+            self.draw = self.body.entry(default_registry(), self.ordinary)
         return result
 
     def handle(self, stream: Stream, out: int, count: int, words: NDArray[np.uint64]) -> None:
         """Make in the ordinary way a draw that compiled code has left to Python."""
         given, arguments = iter(words), []
-        for letter in self.letters:
+        for letter in self.body.letters:
             if letter.islower():
                 arguments.append(next(given).view(letter + "8").item())
             else:
@@ -89,7 +74,7 @@ class ScriptRoute:
                 )
                 arguments.append(array.reshape(math.isqrt(array.size), -1) if letter == "M" and array.size else array)
         values = self.ordinary(stream, None, count, *arguments).ravel()
-        callers.words_at(out, values.size).view(self.out + "8")[:] = values
+        callers.words_at(out, values.size).view(self.body.out + "8")[:] = values
 
 
 def _zeros(stream: Stream, size: Any, length: int, dtype: type) -> NDArray[Any]:
@@ -141,24 +126,24 @@ def _arrival_times(stream: Stream, method: Any, size: Any, count: int, k: int, p
 
 
 def _shuffle(stream: Stream, method: None, size: None, x: Any) -> None:
-    if type(x) is not list and x.ndim == 1 and len(x) > script_entries.MOST_NUMBERS and swaps.can_swap(x):
+    if type(x) is not list and x.ndim == 1 and len(x) > MOST_NUMBERS and swaps.can_swap(x):
         return arrangements.shuffle_rows(x[None], None, stream)
     order = PERMUTATION.draw(stream, None, None, len(x))
     x[:] = [x[k] for k in order.tolist()] if type(x) is list else x.take(order, 0)
 
 
-DIRICHLET = ScriptRoute(law_bodies.dirichlet, "F", "f", 0, _dirichlet)
-MULTINOMIAL = ScriptRoute(bodies.multinomial, "iF", "i", 1, _multinomial)
+DIRICHLET = ScriptRoute(BODIES["dirichlet", "gamma-ratio"], _dirichlet)
+MULTINOMIAL = ScriptRoute(Body(bodies.multinomial, "iF", "i", 1), _multinomial)
 MULTIVARIATE_HYPERGEOMETRIC = ScriptRoute(
-    law_bodies.multivariate_hypergeometric, "Ii", "i", 0, _multivariate_hypergeometric
+    BODIES["multivariate-hypergeometric", "halving"], _multivariate_hypergeometric
 )
-MULTIVARIATE_NORMAL = ScriptRoute(law_bodies.multivariate_normal, "FM", "f", 0, _multivariate_normal)
-CATEGORICAL = ScriptRoute(bodies.categorical, "iFf", "i", None, _categorical)
-ARRIVAL_TIMES = ScriptRoute(bodies.arrival_times, "iiFf", "f", 0, _arrival_times)
+MULTIVARIATE_NORMAL = ScriptRoute(BODIES["multivariate-normal", "cholesky"], _multivariate_normal)
+CATEGORICAL = ScriptRoute(Body(bodies.categorical, "iFf", "i", None), _categorical)
+ARRIVAL_TIMES = ScriptRoute(Body(bodies.arrival_times, "iiFf", "f", 0), _arrival_times)
 PERMUTATION = ScriptRoute(
-    bodies.permutation, "i", "i", 0, lambda rng, _, size, n: arrangements.permutation(n, size=size, rng=rng)
+    Body(bodies.permutation, "i", "i", 0), lambda rng, _, size, n: arrangements.permutation(n, size=size, rng=rng)
 )
-SHUFFLE = ScriptRoute(bodies.shuffle, "W", "i", None, _shuffle)
+SHUFFLE = ScriptRoute(Body(bodies.shuffle, "W", "i", None), _shuffle)
 SUBSET = ScriptRoute(
-    bodies.subset, "ii", "i", 1, lambda rng, _, size, n, k: arrangements.subset(n, k, size=size, rng=rng)
+    Body(bodies.subset, "ii", "i", 1), lambda rng, _, size, n, k: arrangements.subset(n, k, size=size, rng=rng)
 )

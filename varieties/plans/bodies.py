@@ -8,12 +8,12 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
 from varieties.engine.calls.forms import Compiled, Form, compile_form
 from varieties.engine.calls.points import Point
+from varieties.engine.calls.script_entries import Body
 from varieties.engine.calls.scripts import Script, Vector
 from varieties.engine.positions import NESTED
 from varieties.linalg import cholesky_entry
@@ -205,22 +205,12 @@ def wishart(s: Script, df: Real, scale: Vector, name: str = "wishart") -> None:
                 s.require(abs(value) < np.inf)
 
 
-class Body(NamedTuple):
-    """A script, its parameters' names and letters, its values' letter, and the parameter that has a value's size."""
-
-    script: Callable[..., None]
-    names: tuple[str, ...]
-    letters: str
-    out: str
-    width: int
-
-
 BODIES = {
-    ("dirichlet", "gamma-ratio"): Body(dirichlet, ("alpha",), "F", "f", 0),
-    ("multivariate-hypergeometric", "halving"): Body(multivariate_hypergeometric, ("colors", "draws"), "Ii", "i", 0),
-    ("multivariate-normal", "cholesky"): Body(multivariate_normal, ("mean", "cov"), "FM", "f", 0),
-    ("wishart", "bartlett"): Body(wishart, ("df", "scale"), "fM", "f", 1),
+    ("dirichlet", "gamma-ratio"): Body(dirichlet, "F", "f", 0, ("alpha",)),
+    ("multivariate-hypergeometric", "halving"): Body(multivariate_hypergeometric, "Ii", "i", 0, ("colors", "draws")),
+    ("multivariate-normal", "cholesky"): Body(multivariate_normal, "FM", "f", 0, ("mean", "cov")),
+    ("wishart", "bartlett"): Body(wishart, "fM", "f", 1, ("df", "scale")),
     ("inverse-wishart", "bartlett"): Body(
-        functools.partial(wishart, name="inverse-wishart"), ("df", "scale"), "fM", "f", 1
+        functools.partial(wishart, name="inverse-wishart"), "fM", "f", 1, ("df", "scale")
     ),
 }

@@ -18,15 +18,20 @@ LONGEST_GAP = 8
 """Blocks grow only while the law is drawn from at least once in so many positions."""
 
 
-def is_fixed(law: Law) -> bool:
+def _is_fixed(law: Law) -> bool:
     """Whether nobody can change what the law's values are, through an array or a function that it holds."""
     for name, value in law.parameters.items():
         kind = law.distribution.parameters[name].kind
         if kind in ("function", "other"):
             return False
-        if kind in ("law", "laws") and not all(map(is_fixed, value if kind == "laws" else [value])):
+        if kind in ("law", "laws") and not all(map(_is_fixed, value if kind == "laws" else [value])):
             return False
     return law.detached() is law
+
+
+def can_look_ahead(law: Law) -> bool:
+    """Whether the law's values are single numbers that can't change."""
+    return not (law.batch_shape or law.value_shape) and _is_fixed(law)
 
 
 class Lookahead:
@@ -52,3 +57,13 @@ class Lookahead:
             values = [draw(law, None, stream, position, None, None, 1)[0]]
         self._block, self._used = (stream, position, values), 1
         return values[0]
+
+
+def lookahead_of(law: Law) -> Lookahead | None:
+    """Return a law's lookahead. It gets one at its second single draw, if it can have one."""
+    memo = law.arguments.memo
+    if Lookahead not in memo:
+        memo[Lookahead] = None
+    elif memo[Lookahead] is None:
+        memo[Lookahead] = can_look_ahead(law) and Lookahead()
+    return memo[Lookahead] or None

@@ -11,10 +11,10 @@ import numpy as np
 
 from varieties.distribution.family import Distribution
 from varieties.distribution.parameters import Parameter
-from varieties.engine.calls import objects, script_entries
+from varieties.engine.calls import objects
 from varieties.engine.calls.entries import Entry
 from varieties.engine.calls.points import Links, Point, Result, all_of, no_value
-from varieties.engine.calls.scripts import compile_script
+from varieties.engine.calls.script_entries import Body
 from varieties.engine.runtime.tiers import can_compile, current_mode, inside_a_method
 from varieties.engine.tracing.guards import Untraceable, guarded
 from varieties.engine.tracing.programs import placeholder
@@ -22,9 +22,9 @@ from varieties.errors import ParameterError
 from varieties.laws import Law
 from varieties.laws.law import Catalogue
 from varieties.math import Real
-from varieties.plans.bodies import BODIES, Body
+from varieties.plans.bodies import BODIES
 from varieties.plans.chunks import draw
-from varieties.plans.lookahead import Lookahead, is_fixed
+from varieties.plans.lookahead import lookahead_of
 from varieties.plans.scalars import Scalar
 from varieties.strategies.method import Method
 from varieties.stream import Stream, small_stream
@@ -118,17 +118,16 @@ class Plan:
         if (result := self.quick(stream, None, size, None, *values)) is not None:
             return result
         if law is None:
-            if self.quick is not _decline and not _NUMBERS.issuperset(map(type, values)):
+            if self.is_compiled and not _NUMBERS.issuperset(map(type, values)):
                 values = tuple(map(_widened, values))
                 if (result := self.quick(stream, None, size, None, *values)) is not None:
                     return result
             law = self.bind(values)
         if self.obstacle is None:
             self.note_a_call()
-        if size is None and (stream is rng or stream is getattr(rng, "stream", None)):
-            if ahead := law.arguments.memo.get(Lookahead):
-                return ahead.next(law, stream)
-            _consider_lookahead(law)
+        is_the_callers = stream is rng or stream is getattr(rng, "stream", None)
+        if size is None and is_the_callers and (ahead := lookahead_of(law)):
+            return ahead.next(law, stream)
         return draw(law, size, stream, None, None, None, threads)[0]
 
     def note_a_call(self) -> None:
@@ -169,15 +168,14 @@ class Plan:
         )
 
     def _scripted(self, body: Body) -> Callable[..., Any]:
-        script = compile_script(body.script, body.letters, body.out, self.catalogue)
-        entry = script_entries.entry(script, body.letters, body.out, body.width, _decline)
+        entry = body.entry(self.catalogue, _decline)
         order = [[each.name for each in self.parameters].index(name) for name in body.names]
-        is_matrix = body.letters[body.width] == "M"
+        matrix = order[body.width] if body.width is not None and body.letters[body.width] == "M" else None
 
         def quick(stream: Stream, method: None, size: Any, into: None, *values: Any) -> Any:
             result = entry(stream, method, size, *[values[k] for k in order])
-            if is_matrix and result is not None:
-                return result.reshape(result.shape[:-1] + values[order[body.width]].shape)
+            if matrix is not None and result is not None:
+                return result.reshape(result.shape[:-1] + values[matrix].shape)
             return result
 
         return quick
@@ -241,13 +239,3 @@ def _fixed_ends(law: Law) -> tuple[float, float]:
         support = law.support
         return float(support.least), float(support.greatest)
     return math.nan, math.nan
-
-
-def _consider_lookahead(law: Law) -> None:
-    """Give a law a lookahead at its second single draw, if its values are numbers that can't change."""
-    memo = law.arguments.memo
-    if Lookahead not in memo:
-        memo[Lookahead] = None
-    elif memo[Lookahead] is None:
-        suits = not (law.batch_shape or law.value_shape) and is_fixed(law)
-        memo[Lookahead] = suits and Lookahead()

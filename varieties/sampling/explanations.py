@@ -17,7 +17,7 @@ from varieties.engine.tracing.guards import Untraceable
 from varieties.laws import Law
 from varieties.plans import outputs
 from varieties.plans.chunks import CHUNK
-from varieties.plans.lookahead import is_fixed
+from varieties.plans.lookahead import can_look_ahead
 from varieties.plans.plan import CALLS_BEFORE_COMPILING, Plan
 from varieties.registry import default_registry
 from varieties.sampling.functions import Bounds
@@ -152,7 +152,7 @@ def _repeated(plan: Plan, law: Law, branches: list[str], size: Size) -> str:
     except Untraceable as error:
         found = str(error)
     if found:
-        ahead = size is None and not (law.batch_shape or law.value_shape) and is_fixed(law)
+        ahead = size is None and can_look_ahead(law)
         note = ". Single values of an unchanging law are made a block at a time" if ahead else ""
         return f"each call goes through Python, because {found}{note}"
     if plan.is_compiled:

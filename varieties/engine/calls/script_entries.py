@@ -7,14 +7,15 @@ integer. Like the entry of a plan, it holds the GIL, and hands whatever it can't
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable
-from typing import Any, cast
+from collections.abc import Callable, Hashable
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from varieties import stream
 from varieties.engine.calls import objects
 from varieties.engine.calls.forms import Compiled
+from varieties.engine.calls.scripts import compile_script
 from varieties.engine.native import jit
 from varieties.engine.native.builder import Word
 
@@ -27,13 +28,35 @@ MOST_ROWS = 256
 WORK = 8 * MOST_NUMBERS
 
 
-def entry(
-    script: Compiled, letters: str, out: str, width: int | None, otherwise: Callable[..., Any]
-) -> Callable[..., Any]:
-    """Return the function. `width` is the argument whose value or length is that of a row; None gives numbers."""
-    memory = np.empty((len(letters) + 1) * MOST_NUMBERS + WORK)
-    own = [script.address, jit.address_of(script.links.table), jit.address_of(memory)]
-    return cast(Callable[..., Any], objects.built_in(_compiled(letters, out, width), otherwise, own, script, memory))
+class Body(NamedTuple):
+    """A script and its signature.
+
+    Attributes:
+        script: A function of a `Script` and its arguments.
+        letters: The arguments' types: `i` and `f` are numbers, `I` and `F` vectors, `M` a square matrix, and `W`
+            a list or a vector that is changed in place.
+        out: The letter of its values' type.
+        width: The argument whose value or length is that of one result; None if a result is one number.
+        names: The parameters that the arguments stand for, if it is the body of a method.
+    """
+
+    script: Callable[..., None]
+    letters: str
+    out: str
+    width: int | None
+    names: tuple[str, ...] = ()
+
+    @functools.cache  # noqa: B019  (compiled code is never unloaded)
+    def compiled(self, laws: Hashable) -> Compiled:
+        """Compile it, with the registry in which it finds the laws that it draws from."""
+        return compile_script(self.script, self.letters, self.out, laws)
+
+    def entry(self, laws: Hashable, otherwise: Callable[..., Any]) -> Callable[..., Any]:
+        """Return the built-in function, which hands the calls that it can't make to `otherwise`."""
+        script, memory = self.compiled(laws), np.empty((len(self.letters) + 1) * MOST_NUMBERS + WORK)
+        own = [script.address, jit.address_of(script.links.table), jit.address_of(memory)]
+        code = _compiled(self.letters, self.out, self.width)
+        return cast(Callable[..., Any], objects.built_in(code, otherwise, own, script, memory))
 
 
 @functools.cache
