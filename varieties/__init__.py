@@ -1,4 +1,4 @@
-"""Random variates by named methods: checked, fast, and the same everywhere."""
+"""Random variates by named methods: checked, fast and reproducible."""
 
 import importlib
 from typing import TYPE_CHECKING, Any
@@ -54,12 +54,13 @@ _LAZY = {
     "permutation": "sampling.arrangements",
     "subset": "sampling.arrangements",
 }
-_LAZY_MODULES = ("conformance", "dask", "data", "linalg", "montecarlo", "plots", "processes", "randomness", "testing")
+_LAZY_MODULES = "conformance dask data formulas linalg montecarlo plots processes randomness testing".split()
 
 if TYPE_CHECKING:
     from varieties import conformance as conformance
     from varieties import dask as dask
     from varieties import data as data
+    from varieties import formulas as formulas
     from varieties import linalg as linalg
     from varieties import math as math
     from varieties import montecarlo as montecarlo

@@ -17,7 +17,7 @@ from varieties.laws import Law
 from varieties.plans import outputs
 from varieties.plans.chunks import CHUNK, supply_for
 from varieties.registry import default_registry
-from varieties.registry.catalogue import REGISTERED
+from varieties.registry.contents import REGISTERED
 from varieties.sampling.functions import Bounds, Size
 from varieties.strategies.method import Method
 from varieties.validation.extras import missing_extra

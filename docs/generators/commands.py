@@ -1,59 +1,41 @@
-"""The command reference, from the command's own help."""
+"""The command reference: the command's own help, with the output that `commands.md` records for its examples."""
 
 from __future__ import annotations
 
+import re
+from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import typer
 from markup import table
 
 from varieties.cli.app import app
-from varieties.cli.help import entries, paragraphs
+from varieties.cli.help import entries, paragraphs, usage
 
-COMMAND_INTRODUCTION = """# The command
-
-A command that takes a distribution also takes its parameters as options. `varieties sample gamma --help` lists those
-of the gamma distribution.
-
-| A parameter that is | Is typed as |
-|---|---|
-| A number | `--p 0.25`, `--p 1/3` or `--mean 1e6` |
-| A vector, or a list of labels | `--weights 5,3,2` or `--outcomes red,green,blue` |
-| A matrix | `--cov '1,0.5;0.5,1'` |
-| In a [file](files.md) | `--weights @weights.csv`, or `--data @claims.csv#amount` for one column |
-| Another law | `--count '{"distribution": "poisson", "mean": 3}'` |
-
-The exit status is 2 for bad input, 1 for a failed check or a draw that can't finish, and 130 after Ctrl-C.
-
-Tables fit the terminal's width. In a pipe they fit 80 columns, or as many as the variable `COLUMNS` gives. Programs
-should read `--json` instead. `varieties --install-completion` sets up completion in your shell.
-
-"""
+OUTLINE = Path(__file__).with_name("commands.md")
+"""The page without the help. The manual's tests run its examples."""
 
 
 def pages() -> dict[str, str]:
     """Return each generated file's content by its path."""
-    return {"command.md": command_page()}
+    introduction, *sections = re.split(r"(?m)^## ", OUTLINE.read_text("utf-8"))
+    shown = dict(section.split("\n", 1) for section in sections)
+    found = commands_of(typer.main.get_command(app), "varieties")
+    return {"command.md": introduction + "".join(section(path, each, shown[path].strip()) for path, each in found)}
 
 
-def command_page() -> str:
-    root: Any = typer.main.get_command(app)
-    return COMMAND_INTRODUCTION + "".join(command_sections(root, "varieties"))
-
-
-def command_sections(group: Any, path: str) -> list[str]:
-    sections = []
+def commands_of(group: Any, path: str) -> Iterator[tuple[str, Any]]:
     for name in group.list_commands(None):
-        command = group.get_command(None, name)
-        if hasattr(command, "list_commands"):
-            sections += command_sections(command, f"{path} {name}")
-            continue
-        rows = [
-            [f"`{label.replace('|', ' or ')}`", meaning.replace("|", "\\|")]
-            for section in entries(command.params).values()
-            for label, meaning in section
-        ]
-        examples = "".join(f"$ {each.removeprefix('Example: ')}\n" for each in paragraphs(command.epilog))
-        parts = [f"## {path} {name}", *paragraphs(command.help), f"```console\n{examples}```" if examples else ""]
-        sections.append("\n\n".join([*parts, table(["Argument", "Meaning"], rows) if rows else "", ""]))
-    return sections
+        command, words = group.get_command(None, name), f"{path} {name}"
+        yield from commands_of(command, words) if hasattr(command, "list_commands") else [(words, command)]
+
+
+def section(path: str, command: Any, shown: str) -> str:
+    rows = [
+        [" ".join(f"`{word}`" for word in label.split(", ")), meaning.replace("|", "\\|")]
+        for listed in entries(command.params).values()
+        for label, meaning in listed
+    ]
+    parts = [f"## {path}", f"```text\n{usage(command, path)}\n```", *paragraphs(command.help), shown]
+    return "\n\n".join([*parts, table(["Argument", "Meaning"], rows), ""])

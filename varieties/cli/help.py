@@ -10,6 +10,7 @@ from typing import Any
 
 import typer
 
+from varieties.cli.law_command import LawCommand
 from varieties.cli.tables import GAP, wrap
 
 MOST_INDENT = 26
@@ -35,17 +36,26 @@ def paragraphs(text: str | None) -> list[str]:
     return [" ".join(each.split()) for each in inspect.cleandoc(text or "").split("\n\n") if each]
 
 
+def usage(command: Any, path: str) -> str:
+    """Return how a command is typed, with brackets around what may be left out."""
+    words = [path]
+    for each in command.params:
+        name = each.metavar or each.name.upper()
+        if each.param_type_name == "argument":
+            words.append(name if each.required or name.startswith("[") else f"[{name}]")
+        elif each.required:
+            words.append(f"{each.opts[0]} {name}")
+    words += ["COMMAND"] if hasattr(command, "list_commands") else []
+    words += ["[--PARAMETER VALUE]..."] if isinstance(command, LawCommand) else []
+    return " ".join([*words, "[OPTIONS]"])
+
+
 def print_help(command: Any, ctx: Any) -> None:
     sections = entries(command.get_params(ctx))
-    arguments = [each for each in command.params if each.param_type_name == "argument"]
-    usage = [
-        name if each.required else f"[{name}]" for each in arguments for name in [each.metavar or each.name.upper()]
-    ]
     if hasattr(command, "list_commands"):
-        usage.append("COMMAND")
         summaries = {name: paragraphs(command.get_command(ctx, name).help) for name in command.list_commands(ctx)}
         sections = {"Commands": [(name, "".join(texts[:1])) for name, texts in summaries.items()], **sections}
-    lines = wrap(" ".join(["Usage:", ctx.command_path, *usage, "[OPTIONS]"]), hanging=GAP)
+    lines = wrap(f"Usage: {usage(command, ctx.command_path)}", hanging=GAP)
     for paragraph in paragraphs(command.help):
         lines += ["", *wrap(paragraph)]
     for heading, rows in sections.items():

@@ -43,9 +43,14 @@ MethodName = Annotated[
     ),
 ]
 Seed = Annotated[
-    str | None, typer.Option("--seed", metavar="N", help="An integer >= 0. The same seed gives the same values.")
+    str | None,
+    typer.Option(
+        "--seed",
+        metavar="N",
+        help="An integer >= 0. The same seed gives the same values. By default a new one is chosen for each run.",
+    ),
 ]
-Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON, for other programs to read.")]
 Load = Annotated[
     list[str] | None,
     typer.Option("--load", metavar="FILE.py", help="Run a Python file and register what it defines."),
@@ -53,7 +58,9 @@ Load = Annotated[
 Truncate = Annotated[
     tuple[str, str] | None,
     typer.Option(
-        "--truncate", metavar="LOW HIGH", help="Keep to these inclusive bounds. Write none or inf for no bound."
+        "--truncate",
+        metavar="LOW HIGH",
+        help="Restrict the values to this range, ends included. Write none or inf for no bound.",
     ),
 ]
 Threads = Annotated[int | None, typer.Option("--threads", metavar="N", min=1, help="Use at most N threads.")]
@@ -67,6 +74,11 @@ Shard = Annotated[
         "--shard", metavar="K/N", help="Split the rows into N equal shares, and write only share K, from 1 to N."
     ),
 ]
+
+
+def examples(*commands: str) -> str:
+    """Return the end of a command's help."""
+    return "\n\n".join(f"Example: {each}" for each in commands)
 
 
 def load_files(paths: list[str] | None) -> None:
@@ -84,6 +96,16 @@ def read_count(option: str, text: str) -> int:
     if not number.is_finite() or number < 0 or number.adjusted() > 400 or number != number.to_integral_value():
         raise ParameterError(f"{option} must be a whole number >= 0, such as 1000 or 1e6; got {text!r}.")
     return int(number)
+
+
+def read_seed(text: str | None) -> int:
+    """Read `--seed`, or choose a seed if it was left out."""
+    return fresh_seed() if text is None else read_count("--seed", text)
+
+
+def require_timeout(seconds: float | None) -> None:
+    if seconds is not None and not seconds > 0:
+        raise ParameterError(f"--timeout must be a number of seconds above 0, got {seconds:g}.")
 
 
 def seed_note(seed: int) -> str:

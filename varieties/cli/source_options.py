@@ -30,7 +30,8 @@ SourceName = Annotated[
     typer.Option(
         "--source",
         metavar="NAME",
-        help="Take the uniforms from one of `varieties source list`: randu, or 'lcg --a 5 --c 3 --m 16'.",
+        help="Take the uniform numbers from a generator in `varieties source list`, such as randu or "
+        "'lcg --a 5 --c 3 --m 16'. Its seed is --seed, or else a new one for each run.",
         autocompletion=_source_names,
     ),
 ]
@@ -38,7 +39,8 @@ SourceWords = Annotated[
     list[str] | None,
     typer.Argument(
         metavar="SOURCE [--NAME VALUE]...",
-        help="A name from `varieties source list`, and its options: lcg --a 16807 --m 2^31-1 --seed 1.",
+        help="A name from `varieties source list` and that source's options, as in lcg --a 16807 --m 2^31-1 --seed 7. "
+        "Without --seed, it starts from the same fixed seed each time.",
         autocompletion=_source_names,
         show_default=False,
     ),

@@ -11,7 +11,6 @@ import typer
 
 from varieties.cli import options, tables
 from varieties.conformance.levels import Level, level_named
-from varieties.errors import ParameterError
 from varieties.progress import is_watched, progress_bar
 
 if TYPE_CHECKING:
@@ -39,9 +38,13 @@ MANY = 40
 
 def read_level(level: str, size: str | None, timeout: float | None) -> Level:
     """Return the level that the options describe, and refuse a bad `--timeout`."""
-    if timeout is not None and not timeout > 0:
-        raise ParameterError(f"--timeout must be a number of seconds above 0, got {timeout:g}.")
+    options.require_timeout(timeout)
     return level_named(level, None if size is None else options.read_count("--size", size))
+
+
+def short_seed() -> int:
+    """Return a new seed that survives JSON, whose readers may keep only 53 bits of a number."""
+    return options.fresh_seed() % 2**48
 
 
 def require_page(page: Path | None) -> None:

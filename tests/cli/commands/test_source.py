@@ -175,3 +175,10 @@ def test_a_fresh_seed_gives_the_full_period(monkeypatch, source, period):
         assert randomness.analyse(opened, dimensions=2).period == period
         again, _ = source_options.read_rng(source, re.search(r"\d+", note)[0])
         assert again.state == opened.state
+
+
+def test_only_the_source_commands_keep_a_sources_own_seed(invoke):
+    assert invoke("source", "emit", "minstd").stdout == invoke("source", "emit", "minstd", "--seed", 1).stdout
+    first, second = (invoke("sample", "uniform", "--source", "minstd") for _ in range(2))
+    assert first.stdout != second.stdout
+    assert invoke("sample", "uniform", "--source", "minstd", "--seed", first.stderr.split()[1]).stdout == first.stdout

@@ -33,7 +33,7 @@ def _libraries_in(path: str) -> "list[Library]":
     return [each for each in listed if isinstance(each, Library)]
 
 
-@app.command(epilog="Example: varieties audit numpy wald dirichlet --level quick")
+@app.command(epilog=options.examples("varieties audit numpy rayleigh --level quick --seed 1"))
 def audit(
     library: Annotated[
         str,
@@ -58,14 +58,17 @@ def audit(
     as_json: options.Json = False,
     load: options.Load = None,
 ) -> None:
-    """Test another library's samplers. The exit status is 1 if one is wrong."""
+    """Test that another library's samplers have the right distributions.
+
+    It chooses the parameters itself. The exit status is 1 if a check fails.
+    """
     from varieties.conformance import Report
     from varieties.conformance.auditing import Audit, libraries, library_named
     from varieties.conformance.libraries import versioned
 
     loaded = [each for path in load or () for each in _libraries_in(path)]
     chosen = library_named(library, [*libraries(default_registry()), *loaded])
-    number = options.fresh_seed() % 2**48 if seed is None else options.read_count("--seed", seed)
+    number = verdicts.short_seed() if seed is None else options.read_seed(seed)
     request = Audit(default_registry(), chosen, verdicts.read_level(level, size, timeout), number, only or ())
     origin, jobs = versioned(chosen), request.jobs()
     verdicts.require_page(page)

@@ -64,7 +64,9 @@ class Request:
         return [functools.partial(suite.run, job, self.seed, FALSE_ALARM / len(jobs)) for job in jobs]
 
 
-@app.command(cls=LawCommand, epilog="Example: varieties check gamma --method cheng --shape 2.5")
+@app.command(
+    cls=LawCommand, epilog=options.examples("varieties check gamma --method cheng --shape 3 --level quick --seed 1")
+)
 def check(
     ctx: typer.Context,
     distribution: Annotated[str | None, options.DISTRIBUTION] = None,
@@ -74,7 +76,7 @@ def check(
     level: verdicts.LevelName = "standard",
     size: verdicts.Size = None,
     values: Annotated[
-        str | None, typer.Option("--values", metavar="FILE[#COLUMN]", help="Check a finished sample.")
+        str | None, typer.Option("--values", metavar="FILE[#COLUMN]", help="Check the values in a file.")
     ] = None,
     source: SourceName = None,
     truncate: options.Truncate = None,
@@ -86,7 +88,10 @@ def check(
     as_json: options.Json = False,
     load: options.Load = None,
 ) -> None:
-    """Test whether methods, or a sample, are right. The exit status is 1 if one is not."""
+    """Test that a sampling method, or a file of values, has the right distribution.
+
+    Without parameters, it tries a range of them. The exit status is 1 if a check fails.
+    """
     from varieties.conformance import Report, running
     from varieties.conformance.workers import Pool
 
@@ -99,10 +104,7 @@ def check(
     if values and source:
         raise vr.ParameterError("Give only one of --values and --source: each says where the sample comes from.")
     chosen = verdicts.read_level(level, size, timeout)
-    fresh = seed is None
-    number = (
-        full_period_seed(source, options.fresh_seed() % 2**48) if fresh else options.read_count("--seed", str(seed))
-    )
+    number = full_period_seed(source, verdicts.short_seed()) if seed is None else options.read_seed(seed)
     given, notes = parameters_or_example(ctx) if source else (given_parameters(ctx), [])
     for note in notes:
         typer.echo(note, err=True)

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-import varieties as vr
 from varieties.cli import options, tables
 from varieties.cli.law_command import LawCommand, parameters_or_example
 from varieties.registry import default_registry
@@ -17,7 +16,7 @@ if TYPE_CHECKING:
 app = typer.Typer(add_completion=False)
 
 
-@app.command(cls=LawCommand, epilog="Example: varieties compare gamma --shape 2.5")
+@app.command(cls=LawCommand, epilog=options.examples("varieties compare laplace --scale 2"))
 def compare(
     ctx: typer.Context,
     distribution: options.DistributionName,
@@ -34,11 +33,10 @@ def compare(
     from varieties.conformance.comparison import Row, rows_to_make
     from varieties.conformance.workers import Pool
 
-    if not timeout > 0:
-        raise vr.ParameterError(f"--timeout must be a number of seconds above 0, got {timeout:g}.")
+    options.require_timeout(timeout)
     parameters, notes = parameters_or_example(ctx)
     parameters |= {"truncate": options.read_truncate(truncate)} if truncate else {}
-    number = options.fresh_seed() if seed is None else options.read_count("--seed", seed)
+    number = options.read_seed(seed)
     family = ctx.meta["distribution"]
     makers = rows_to_make(default_registry(), family.name, parameters, number)
     for note in notes:

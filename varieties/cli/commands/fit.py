@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 app = typer.Typer(add_completion=False)
 
 
-@app.command(epilog="Example: varieties fit gamma lognormal weibull --values claims.csv")
+@app.command(epilog=options.examples("varieties fit exponential lognormal --values claims.csv"))
 def fit(
     distributions: Annotated[
         list[str], typer.Argument(metavar="DISTRIBUTION...", help="The candidates, from `varieties list`.")
@@ -30,11 +30,16 @@ def fit(
         typer.Option("--fixed", metavar="NAME=VALUE", help="A known parameter, for the candidates that have it."),
     ] = None,
     truncate: options.Truncate = None,
-    seed: Annotated[str, typer.Option("--seed", metavar="N", help="For the simulated p-values.")] = "0",
+    seed: Annotated[
+        str, typer.Option("--seed", metavar="N", help="The seed of the simulation behind the p-values.")
+    ] = "0",
     json: options.Json = False,
     load: options.Load = None,
 ) -> None:
-    """Fit distributions to data by maximum likelihood, and rank them by AIC."""
+    """Fit distributions to data by maximum likelihood, and rank them.
+
+    The ranking is by Akaike's criterion (AIC). Every parameter is fitted unless --fixed gives its value.
+    """
     from varieties.data.readers import read_array
     from varieties.fitting.likelihood import Likelihood
     from varieties.fitting.ranking import assess
@@ -43,7 +48,7 @@ def fit(
     options.load_files(load)
     families = list(dict.fromkeys(map(default_registry().distribution, distributions)))
     known, bounds = _read_fixed(families, fixed or []), options.read_truncate(truncate)
-    data, stream = read_array(values, rank=1), Stream(options.read_count("--seed", seed))
+    data, stream = read_array(values, rank=1), Stream(options.read_seed(seed))
     fitted, failures = [], {}
     for family in families:
         try:

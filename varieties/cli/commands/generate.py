@@ -21,7 +21,7 @@ PARTS = "A folder of parts"
 SECONDS_TO_CONNECT = 15
 
 
-@app.command(epilog="Example: varieties generate model.toml -n 1e6 --seed 1 -o data.parquet")
+@app.command(epilog=options.examples("varieties generate model.toml -n 3 --seed 1"))
 def generate(
     model_file: Annotated[
         Path, typer.Argument(metavar="MODEL", help="A model file, a manifest, or Parquet that carries one.")
@@ -29,13 +29,17 @@ def generate(
     size: Annotated[
         str | None, typer.Option("--size", "-n", metavar="N", help="How many rows; by default the model's, or 10.")
     ] = None,
-    seed: options.Seed = None,
+    seed: Annotated[
+        str | None,
+        typer.Option("--seed", metavar="N", help="An integer >= 0; by default the model's, or a new one for each run."),
+    ] = None,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="FILE", help="The file to write, or the folder of parts.")
     ] = None,
     format: options.Format = None,
     manifest: Annotated[
-        Path | None, typer.Option("--manifest", metavar="FILE", help="Also write the model with everything pinned.")
+        Path | None,
+        typer.Option("--manifest", metavar="FILE", help="Also write a model file that gives the same data again."),
     ] = None,
     shard: options.Shard = None,
     no_header: Annotated[bool, typer.Option("--no-header", help="Leave the names out of CSV and TSV.")] = False,
@@ -46,13 +50,16 @@ def generate(
     load: options.Load = None,
     workers: Annotated[
         int | None,
-        typer.Option("--workers", metavar="N", min=1, help="Start a local Dask cluster.", rich_help_panel=PARTS),
+        typer.Option(
+            "--workers", metavar="N", min=1, help="Write on a local Dask cluster of N processes.", rich_help_panel=PARTS
+        ),
     ] = None,
     scheduler: Annotated[
         str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Use this Dask cluster.", rich_help_panel=PARTS)
     ] = None,
     parts: Annotated[
-        int | None, typer.Option("--parts", metavar="N", min=1, help="How many files.", rich_help_panel=PARTS)
+        int | None,
+        typer.Option("--parts", metavar="N", min=1, help="Write a folder of N files.", rich_help_panel=PARTS),
     ] = None,
 ) -> None:
     """Write the data set that a model file describes."""

@@ -18,7 +18,13 @@ app = typer.Typer(add_completion=False)
 PICTURES = ("overview", "histogram", "qq", "tails", "pairs", "rejection", "lattice")
 
 
-@app.command(cls=LawCommand, epilog="Example: varieties plot gamma --method cheng --picture rejection -o cheng.png")
+@app.command(
+    cls=LawCommand,
+    epilog=options.examples(
+        "varieties plot binomial --trials 4 --p 0.3 --seed 1",
+        "varieties plot normal --method polar --picture rejection -o polar.png",
+    ),
+)
 def plot(
     ctx: typer.Context,
     distribution: Annotated[str | None, options.DISTRIBUTION] = None,
@@ -49,7 +55,10 @@ def plot(
     ] = None,
     load: options.Load = None,
 ) -> None:
-    """Draw a sample against its law, a method's rejections, or a source's lattice. Without -o, print a histogram."""
+    """Plot a sample against its distribution, a method's rejections, or a source's lattice.
+
+    Without -o, it prints a histogram in the terminal.
+    """
     from varieties import plots
     from varieties.plots import figures
 

@@ -12,7 +12,7 @@ from varieties.registry.loading import Plugin
 app = typer.Typer(add_completion=False)
 
 
-@app.command(epilog="Example: varieties plugins --load my_laws.py")
+@app.command(epilog=options.examples("varieties plugins"))
 def plugins(as_json: options.Json = False, load: options.Load = None) -> None:
     """List the plugins, what each adds or hides, and why anything was skipped."""
     with warnings.catch_warnings(action="ignore", category=VarietiesWarning):

@@ -18,15 +18,23 @@ from varieties.stream import POSITIONS
 app = typer.Typer(add_completion=False)
 
 
-@app.command(cls=LawCommand, epilog="Example: varieties sample gamma --shape 2.5 -n 1e6 --seed 1 -o x.csv")
+@app.command(
+    cls=LawCommand,
+    epilog=options.examples(
+        "varieties sample gamma --shape 2.5 --method cheng -n 3 --seed 1",
+        "varieties sample poisson --mean 4 -n 1e5 --seed 1 -o counts.csv",
+    ),
+)
 def sample(
     ctx: typer.Context,
     distribution: options.DistributionName,
     method: options.MethodName = None,
-    size: Annotated[str, typer.Option("--size", "-n", metavar="N", help="How many rows; 1e6 works.")] = "10",
+    size: Annotated[
+        str, typer.Option("--size", "-n", metavar="N", help="How many values, such as 1000 or 1e6.")
+    ] = "10",
     seed: options.Seed = None,
     truncate: options.Truncate = None,
-    start: Annotated[str, typer.Option("--start", metavar="K", help="The position of the first value.")] = "0",
+    start: Annotated[str, typer.Option("--start", metavar="K", help="Skip the first K values of this seed.")] = "0",
     output: Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="The file to write.")] = None,
     format: options.Format = None,
     shard: options.Shard = None,
@@ -37,7 +45,10 @@ def sample(
         bool, typer.Option("--summary", help="Print means, standard deviations and quantiles in place of the rows.")
     ] = False,
 ) -> None:
-    """Draw values from a distribution, and print one per line or write them to a file."""
+    """Draw values from a distribution, and print one per line or write them to a file.
+
+    If you give no parameters, it uses an example and says so.
+    """
     parameters, notes = parameters_or_example(ctx)
     law = vr.law(distribution, method=method, truncate=options.read_truncate(truncate), **parameters)
     count, first = options.read_count("--size", size), options.read_count("--start", start)

@@ -14,20 +14,22 @@ from varieties.sampling import arrangements
 app = typer.Typer(add_completion=False)
 
 
-@app.command(epilog="Example: varieties shuffle names.txt --groups 10,10 --seed 1")
+@app.command(epilog=options.examples("varieties shuffle names.txt --groups 2,2 --seed 1"))
 def shuffle(
     file: Annotated[str, typer.Argument(metavar="FILE", help="A text file, or - for standard input.")],
-    size: Annotated[str | None, typer.Option("--size", "-n", metavar="K", help="Only K lines, none twice.")] = None,
+    size: Annotated[
+        str | None, typer.Option("--size", "-n", metavar="K", help="Print only K of the lines, none twice.")
+    ] = None,
     groups: Annotated[
         str | None,
         typer.Option(
-            "--groups", metavar="SIZES", help="As in 10,10,12. Each line follows its group's number and a tab."
+            "--groups", metavar="SIZES", help="Deal the lines into numbered groups of these sizes, such as 10,10,12."
         ),
     ] = None,
     seed: options.Seed = None,
 ) -> None:
     """Print the lines of a file in a random order. Blank lines are left out."""
-    number = options.fresh_seed() if seed is None else options.read_count("--seed", seed)
+    number = options.read_seed(seed)
     wanted = None if size is None else options.read_count("--size", size)
     sizes = None if groups is None else [options.read_count("Each of --groups", each) for each in groups.split(",")]
     lines = read_lines(file)

@@ -32,7 +32,7 @@ class Format(StrEnum):
     BINARY = "binary"
 
 
-@app.command("list", epilog="Example: varieties source list --json")
+@app.command("list", epilog=options.examples("varieties source list"))
 def list_sources(as_json: options.Json = False, load: options.Load = None) -> None:
     """List the sources, their options, and what is known to be wrong with each."""
     options.load_files(load)
@@ -54,7 +54,9 @@ def list_sources(as_json: options.Json = False, load: options.Load = None) -> No
     tables.print_table(["Source", "Options", "Description"], rows)
 
 
-@app.command(context_settings=ANY_OPTION, epilog="Example: varieties source emit lcg --a 5 --c 3 --m 16 -n 4")
+@app.command(
+    context_settings=ANY_OPTION, epilog=options.examples("varieties source emit lcg --a 5 --c 3 --m 16 --seed 1 -n 4")
+)
 def emit(
     words: SourceWords = None,
     size: Annotated[
@@ -62,15 +64,18 @@ def emit(
     ] = None,
     form: Annotated[
         Format,
-        typer.Option("--format", help="int for x, float for u, or binary for little-endian words floor(2^32 u)."),
+        typer.Option(
+            "--format",
+            help="float for uniforms, int for the integers behind them, or binary for little-endian 32-bit words.",
+        ),
     ] = Format.FLOAT,
     whole_words: Annotated[
         bool, typer.Option("--whole-words", help="In binary, write all 64 bits of a source that has so many.")
     ] = False,
-    skip: Annotated[str, typer.Option("--skip", metavar="K", help="Pass over so many first.")] = "0",
+    skip: Annotated[str, typer.Option("--skip", metavar="K", help="Skip the first K numbers.")] = "0",
     load: options.Load = None,
 ) -> None:
-    """Print a source's output."""
+    """Print the numbers that a source generates."""
     options.load_files(load)
     source, binary = open_source(words), form is Format.BINARY
     count = _read_count("--size", size) if size is not None else None if binary else 10
@@ -116,7 +121,9 @@ def _print_report(report: "Analysis | BatteryReport", as_json: bool) -> None:
             tables.print_table(section.heads, section.rows)
 
 
-@app.command("test", context_settings=ANY_OPTION, epilog="Example: varieties source test randu -n 5000 --only runs-up")
+@app.command(
+    "test", context_settings=ANY_OPTION, epilog=options.examples("varieties source test randu -n 1e6 --only serial-3d")
+)
 def run_battery(
     words: SourceWords = None,
     values: Annotated[
@@ -143,7 +150,10 @@ def run_battery(
     as_json: options.Json = False,
     load: options.Load = None,
 ) -> None:
-    """Run the battery of tests on a source or a file. The exit status is 1 if any fails."""
+    """Run the tests of randomness on a source or a file.
+
+    The exit status is 1 if a test fails.
+    """
     from varieties.data.sequences import read_sequence
     from varieties.randomness import battery
 
@@ -165,7 +175,10 @@ def run_battery(
         raise typer.Exit(1)
 
 
-@app.command(context_settings=ANY_OPTION, epilog="Example: varieties source analyse lcg --a 16807 --m 2^31-1")
+@app.command(
+    context_settings=ANY_OPTION,
+    epilog=options.examples("varieties source analyse lcg --a 16807 --m 2^31-1 --dimensions 3"),
+)
 def analyse(
     words: SourceWords = None,
     dimensions: Annotated[int, typer.Option(metavar="T", help="Run the spectral test in 2 to T dimensions.")] = 8,
@@ -175,7 +188,10 @@ def analyse(
     as_json: options.Json = False,
     load: options.Load = None,
 ) -> None:
-    """Give a congruential source's period, correlation and spectral test; or search for another's cycle."""
+    """Work out a source's period and structure from theory.
+
+    A congruential source gets its period, serial correlation and spectral test. For any other, it searches for a cycle.
+    """
     from varieties.randomness import analyse
 
     options.load_files(load)
