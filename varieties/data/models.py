@@ -2,14 +2,10 @@
 
 from __future__ import annotations
 
-import collections
 import contextlib
-import dataclasses
-import graphlib
-import math
 import os
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -17,14 +13,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from varieties.data import writers
-from varieties.data.columns import ColumnMaker, FormulaColumn, read_column
-from varieties.data.datasets import BLOCK_BYTES, Block, Column, Dataset, fresh_seed, numbered, shard_rows
+from varieties.data.datasets import BLOCK_BYTES, Block, Dataset, fresh_seed, shard_rows
 from varieties.data.decoding import FilePath, name_of
-from varieties.data.drawing import Drawn, DrawnRows, Place
 from varieties.data.manifests import as_toml, read_document
+from varieties.data.schemas import Schema
 from varieties.errors import ParameterError, VarietiesError
 from varieties.plans import outputs
-from varieties.stream import POSITIONS, Stream
+from varieties.stream import POSITIONS
 from varieties.validation.counts import whole_number
 from varieties.validation.names import unknown
 
@@ -88,19 +83,9 @@ class Model:
         if self.size > POSITIONS:
             raise ParameterError(f"A data set has at most 2**64 rows, got {self.size}.")
 
-        self._makers: dict[str, ColumnMaker] = {}
-        self._names: dict[str, list[str]] = {}
-        self._columns: dict[str, Column] = {}
-        self._shapes: dict[str, tuple[int, ...]] = {}
         with self._blame():
-            for key, table in document["columns"].items():
-                self._read_column(key, table, folder, document["columns"])
-            self._order = self._sorted()
-            first = self._draw(range(1), None)  # some mistakes, and a value's type, show only with real parameters
-            self._require_distinct_names()
-            self._output = self._read_output(document.get("output", list(self._makers)), first)
-            self._order = self._needed()
-        self.names = [name for column in self._output.values() for name in column.names]
+            self._schema = Schema(document, folder, self.seed)
+        self.names = [name for column in self._schema.output.values() for name in column.names]
 
     @contextlib.contextmanager
     def _blame(self) -> Iterator[None]:
@@ -110,113 +95,20 @@ class Model:
         except VarietiesError as error:
             raise type(error)(f"{self._name}, {error}") from None
 
-    def _read_column(self, key: str, table: Any, folder: str, keys: Collection[str]) -> None:
-        place = Place(key)
-        with place.blame():
-            if not isinstance(key, str) or not key:
-                raise ParameterError("a column's name must be some text.")
-        if isinstance(table, Mapping) and "names" in table:
-            names, table = table["names"], {name: value for name, value in table.items() if name != "names"}
-            with place.blame("names"):
-                if not isinstance(names, list | tuple) or not all(isinstance(each, str) and each for each in names):
-                    raise ParameterError(f'it must be a list of names, such as ["x", "y"]; got {names!r}.')
-            self._names[key] = list(names)
-        self._makers[key] = read_column(table, place, folder, keys)
-
-    def _owner(self, name: str) -> str:
-        """Return the key of the column that has a name, as its key or as one of its own."""
-        if name in self._makers:
-            return name
-        for key, names in self._names.items():
-            if name in names:
-                return key
-        for key in sorted(self._makers, key=len, reverse=True):
-            if key not in self._names and re.fullmatch(re.escape(key) + r"(_\d+)+", name):
-                return key
-        raise unknown("column", name, [*self._makers, *(each for names in self._names.values() for each in names)])
-
-    def _sorted(self) -> list[str]:
-        """Return the keys with each after those that it refers to."""
-        needs: dict[str, dict[str, Place]] = {key: {} for key in self._makers}
-        for key, maker in self._makers.items():
-            for name, place in maker.references.items():
-                with place.blame():
-                    needs[key][self._owner(name)] = place
-        try:
-            return list(graphlib.TopologicalSorter(needs).static_order())
-        except graphlib.CycleError as error:
-            circle = error.args[1][::-1]
-            with needs[circle[0]][circle[1]].blame():
-                raise ParameterError(
-                    f"columns can't depend on each other in a circle: {' -> '.join(circle)}."
-                ) from None
-
-    def _require_distinct_names(self) -> None:
-        owners = {key: key for key in self._makers}
-        for key, column in self._columns.items():
-            with Place(key).blame("names"):
-                for name in column.names:
-                    if owners.setdefault(name, key) != key or (key in self._names and column.names.count(name) > 1):
-                        raise ParameterError(f"the name {name!r} is taken, by column {owners[name]!r}. Choose another.")
-
-    def _read_output(self, output: Any, first: DrawnRows) -> dict[str, Column]:
-        """Return the columns to write, by the names that `DrawnRows.named` takes."""
-        if not isinstance(output, list | tuple) or not output or not all(isinstance(each, str) for each in output):
-            raise ParameterError(f"""key 'output': it must be a list of names, such as ["x", "y"]; got {output!r}.""")
-        try:
-            columns = {name: first.named(name).column for name in output}
-        except ParameterError as error:
-            raise ParameterError(f"key 'output': {error}") from None
-        names = collections.Counter(name for each in output for name in columns[each].names)
-        if repeated := [name for name, count in names.items() if count > 1]:
-            raise ParameterError(f"key 'output': it lists {repeated[0]!r} twice. List it once.")
-        return columns
-
-    def _needed(self) -> list[str]:
-        """Return in order the keys of the columns that are written, and of those that they depend on."""
-        needed = set(map(self._owner, self._output))
-        for key in reversed(self._order):
-            needed.update(map(self._owner, self._makers[key].references if key in needed else ()))
-        return [key for key in self._order if key in needed]
-
-    def _draw(self, span: range, threads: int | None) -> DrawnRows:
-        rows, stream = DrawnRows(span, self._owner, threads), Stream(self.seed)
-        for key in self._order:
-            maker = self._makers[key]
-            try:
-                with Place(key).blame():
-                    drawn = maker.draw(rows, stream.child(key))
-            except ParameterError as error:
-                by_row = maker.references or isinstance(maker, FormulaColumn)
-                raise ParameterError(_by_row(str(error), span.start) if by_row else error) from None
-            if key not in self._columns:
-                self._describe(key, drawn)
-            rows.drawn[key] = drawn._replace(column=self._columns[key])
-        return rows
-
-    def _describe(self, key: str, drawn: Drawn) -> None:
-        names = self._names[key] if key in self._names else numbered(key, drawn.shape)
-        with Place(key).blame("names"):
-            if len(names) != (width := math.prod(drawn.shape)):
-                raise ParameterError(f"a value has {width} numbers, so it needs {width} names; got {len(names)}.")
-        self._columns[key], self._shapes[key] = dataclasses.replace(drawn.column, names=names), drawn.shape
-
     def _dataset(self, shard: Shard, threads: int | None) -> Dataset:
-        span = shard_rows(self.size, shard)
+        schema, span = self._schema, shard_rows(self.size, shard)
         if shard is not None and not self.seeded:
             raise ParameterError("A shard needs a seed, so that all the shards belong to one data set. Give one.")
-        columns = list(self._output.values())
+        columns = list(schema.output.values())
 
         def draw(some: range) -> Block:
             if not some:
                 return [np.empty((0, len(column.names)), column.dtype) for column in columns]
             with self._blame():
-                rows = self._draw(some, threads)
-            return [rows.named(name).values for name in self._output]
+                rows = schema.draw(some, self.seed, threads)
+            return [rows.named(name).values for name in schema.output]
 
-        # The columns in between take memory too, though they aren't written.
-        between = sum(self._columns[key].row_bytes for key in self._order if key not in self._output)
-        most = max(4 * BLOCK_BYTES // max(between, 1), 1)
+        most = max(4 * BLOCK_BYTES // max(schema.hidden_row_bytes, 1), 1)
 
         def in_pieces(some: range) -> Block:
             if len(some) <= most:
@@ -374,16 +266,12 @@ class Model:
             distribution = "integers"
             ...
         """
-        columns = {key: maker.pinned() for key, maker in self._makers.items()}
-        for key, table in columns.items():
-            table |= {"names": list(self._columns[key].names)} if self._shapes[key] or key in self._names else {}
         # TOML promises only signed 64-bit integers.
         seed, size = (each if each < 2**63 else str(each) for each in (self.seed, self.size))
-        output = {} if list(self._output) == list(columns) else {"output": list(self._output)}
-        return as_toml({"format": FORMAT, "seed": seed, "size": size, **output, "columns": columns})
+        return as_toml({"format": FORMAT, "seed": seed, "size": size, **self._schema.pinned()})
 
     def __repr__(self) -> str:
-        return f"<Model of {self.size} rows with seed {self.seed}: {', '.join(self._makers)}>"
+        return f"<Model of {self.size} rows with seed {self.seed}: {', '.join(self._schema.keys)}>"
 
 
 def _dataset_of(manifest: Path, threads: int) -> Dataset:
@@ -408,8 +296,3 @@ def _whole_number(document: Mapping[str, Any], key: str, default: int) -> int:
     if isinstance(value, str) and re.fullmatch(r"[0-9]{1,1000}", value):
         return int(value)
     return whole_number(f"key {key!r}: it", value)
-
-
-def _by_row(message: str, first: int) -> str:
-    """Turn an index into a block into the number of a row, counted from 1."""
-    return re.sub(r"at index (?:(\d+)|\((\d+)[\d, ]*\))", lambda m: f"in row {first + int(m[1] or m[2]) + 1}", message)
