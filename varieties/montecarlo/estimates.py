@@ -31,12 +31,14 @@ class Estimate:
         value: The estimate.
         standard_error: The estimated standard deviation of `value`.
         size: The number of runs, evaluations or values that it took.
-        gain: How many times more runs a plain simulation would need to be as precise. It is None if no variance
-            reduction was used.
+        gain: How many times more runs a plain simulation would need to be as precise. It counts runs, not seconds, and
+            is None if no variance reduction was used.
         degrees_of_freedom: The degrees of freedom of the standard error, for Student's t.
         coefficients: The coefficients of the control variates, if there are any.
         converged: False if the simulation reached `max_size` before the requested `half_width`.
-        notes: Reasons to distrust it, which are printed with it.
+        notes: Reasons to distrust it, which are printed with it. There is one if all the values were equal, if one of
+            5,000 or more values makes up over a tenth of the variance, or if a control is more than six standard errors
+            from its stated mean.
 
     Examples:
         >>> from varieties import montecarlo
@@ -58,7 +60,10 @@ class Estimate:
 
     @property
     def history(self) -> History:
-        """The estimate as it stood along the way, as the three arrays `size`, `value` and `standard_error`."""
+        """The estimate as it stood along the way, as the three arrays `size`, `value` and `standard_error`.
+
+        They have up to four entries for each doubling of the size.
+        """
         points = [each for each in self._earlier if each[0] < self.size]
         return History(*map(np.array, zip(*points, (self.size, self.value, self.standard_error), strict=True)))
 

@@ -48,19 +48,29 @@ def integrate(
 ) -> Estimate:
     """Estimate the integral of a function over an interval or a box, by Monte Carlo.
 
+    An infinite side is mapped onto the unit interval, by `x = low + u / (1 - u)`, or for the whole line by `x = 1 / (1
+    - u) - 1 / u`.
+
     Args:
         f: The function. It takes an array for each dimension, and returns its value at each point.
         bounds: A pair `(low, high)`, or a list with a pair for each dimension. Either end may be infinite.
         size: The greatest number of points at which to evaluate `f`. Memory doesn't grow with it.
-        method: `crude`, `hit-or-miss`, `antithetic`, `stratified`, `importance`, `control` or `sobol`.
+        method: `crude`, `hit-or-miss`, `antithetic`, `stratified`, `importance`, `control` or `sobol`. The last
+            averages 16 to 31 scrambled Sobol sequences whose length is a power of two, so up to 6% of `size` goes
+            unused.
         rng: A seed or a `Stream`. Every method but `sobol` also takes a `Source`.
         height: For `hit-or-miss`, an upper bound on `f`, which is 1 by default. If `f` can be negative, give a lower
             and an upper bound.
         strata: For `stratified`, the number of parts to cut each side into, or the points at which to cut. In several
-            dimensions it may be a list with one of these for each.
+            dimensions it may be a list with one of these for each. By default there are up to 1,024 parts in all, each
+            with about 100 points or more.
         allocation: For `stratified`, how the points are shared among the parts. `proportional`, the default, goes by
-            their size. `neyman` makes a pilot run, and gives more points to the parts where `f` varies more.
-        proposal: For `importance`, the law to draw the points from, or a list with a law for each dimension.
+            their size. `neyman` (Neyman 1934) spends about a tenth of `size` or less on a pilot run, and then gives
+            more points to the parts where `f` varies more.
+        proposal: For `importance`, the law to draw the points from. It may be a law of vectors, one law for every
+            dimension, or a list with one for each. It must have a density wherever `f` isn't 0. That is checked at its
+            ends and at 1,024 points, so a small gap can go unseen. It may reach beyond `bounds`, where `f` isn't
+            called.
         controls: For `control`, a function that resembles `f` and has a known integral, or a list of them.
         control_integrals: The integrals of the controls over the same bounds.
         coefficients: The multiple of each control to subtract. By default these are fitted by least squares.

@@ -62,9 +62,10 @@ def estimate(
             False.
         antithetic: Whether to run each batch again with mirrored random numbers (1 - u for u), and average the pairs.
         control_means: The known mean of each control variate, which is a further output that moves with the outcome.
-        coefficients: The multiple of each control to subtract. By default these are fitted by least squares.
+        coefficients: The multiple of each control to subtract. By default these are fitted by least squares, which
+            leaves a bias of the order of 1 / size.
         batch_size: The number of runs in a batch. Each batch has its own child stream, so this changes the values.
-        rng: A seed, a `Stream` or a `Source`.
+        rng: A seed or a `Stream`. A `Source` also serves, except with `antithetic`, `client` or `design`.
         progress: Whether to show a progress bar. By default one is shown on a terminal.
         client: A Dask client, whose workers then run the batches. The result is the same as without it.
         design: `sobol` or `latin-hypercube`, to use evenly spread points in place of random numbers. The model runs on

@@ -79,8 +79,8 @@ def tail_mean(values: ArrayLike, p: float) -> Estimate:
         p: The probability below the tail, such as 0.99.
 
     Returns:
-        An [`Estimate`][varieties.montecarlo.Estimate]. It has a note if the tail holds too few values for the interval
-        to be trusted.
+        An [`Estimate`][varieties.montecarlo.Estimate]. It has a note if the tail holds fewer than about 50 values,
+        since the interval can't then be trusted.
 
     Examples:
         >>> from varieties import montecarlo
@@ -156,7 +156,8 @@ def bootstrap(
         statistic: A function that takes an array for each sample, and returns a number. It is much faster if it has an
             `axis` keyword.
         resamples: The number of resamples.
-        method: The kind of interval: `bca` (bias-corrected and accelerated), `percentile` or `basic`.
+        method: The kind of interval: `bca` (bias-corrected and accelerated), `percentile` or `basic`. The time that
+            `bca` takes grows as the square of the sample's size.
         paired: Whether the samples are columns of one table, whose rows must stay together.
         rng: A seed or a `Stream`.
 

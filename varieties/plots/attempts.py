@@ -42,6 +42,10 @@ def rejection(
     that area is probability. The second panel shows the candidate values under the density and its envelope. A method
     that takes a law as its `envelope` has only the second panel.
 
+    With three or more inputs, the first panel shows the two that best separate the accepted attempts from the rejected
+    ones. The envelope is estimated from where the rejected candidates fall. If a method rejects some attempts before it
+    has a candidate, as `polar` does, a note gives their share.
+
     Args:
         distribution: The name of a distribution, or a law.
         method: The name of a method, or a list of them to show side by side.

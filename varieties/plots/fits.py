@@ -39,6 +39,10 @@ def overview(
     A panel is left out if the law lacks a function that it needs. A multivariate law gets
     [`pairs`][varieties.plots.pairs] instead.
 
+    If the tails are heavy, the histogram shows the body and states the share that it leaves out. The other two panels
+    reach the extreme values, on a log or asinh scale. A categorical law gets a bar for each label, and beyond 30 labels
+    the rarest are pooled.
+
     Args:
         distribution: The name of a distribution, or a law.
         method: The name of a method, or a list of them to show side by side.
@@ -50,6 +54,9 @@ def overview(
 
     Returns:
         A matplotlib figure.
+
+    Raises:
+        ParameterError: If a parameter is an array of several laws, or there are more than 12 methods or 1e8 numbers.
 
     Examples:
         >>> from varieties import plots

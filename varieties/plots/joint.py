@@ -22,6 +22,9 @@ MOST_ENTRIES, MOST_POINTS = 6, 4000
 def pairs(distribution: Any, **arguments: Any) -> Figure:
     """Plot the entries of a random vector or matrix against each other, two at a time. The first six are shown.
 
+    Entries that never vary are left out, and so is the lower half of a symmetric matrix. The scatter plots show the
+    first 4,000 values, with integers jittered so that they don't hide each other.
+
     Args:
         distribution: The name of a multivariate distribution, or a law.
         **arguments: The distribution's parameters, and the other arguments of [`overview`][varieties.plots.overview].

@@ -26,7 +26,8 @@ REACH = 24
 def lattice(source: str | Source, *, size: float | None = None) -> Figure:
     """Plot a source's successive numbers as points, to show whether they lie on a lattice.
 
-    If the triples lie in a few parallel planes, their cube is turned so that you see the planes edge-on.
+    If the triples lie in a few parallel planes, their cube is turned so that you see the planes edge-on. Such planes
+    are found if the integer coefficients of their equation are at most 24.
 
     Args:
         source: A source or its name. The source moves on.

@@ -47,6 +47,9 @@ pre { background: #f6f6f6; padding: .6rem; overflow-x: auto; font-size: 13px }
 def report_page(*reports: Report) -> str:
     """Turn the reports of checks into a web page. Failures come first, with pictures of where the values stray.
 
+    A picture draws all the cells of a test equally wide, and marks in orange those whose count is over four standard
+    deviations off. A page has about 60 pictures at most. Cases that passed get one only if there are at most 12 cases.
+
     Args:
         *reports: What `vr.check` or `vr.audit` returned.
 

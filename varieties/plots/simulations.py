@@ -24,6 +24,8 @@ MOST_COORDINATES = 6
 def convergence(estimates: Estimate | Mapping[str, Estimate], *, exact: float | None = None) -> Figure:
     """Plot how Monte Carlo estimates settle down as the number of runs grows.
 
+    A quantile, a bootstrap or batch means has no history, and is shown as a single point.
+
     Args:
         estimates: An `Estimate`, or a dict of several by name.
         exact: The true value, to draw as a line.

@@ -67,7 +67,8 @@ def poisson_process(
             which each run draws its own, or a function of an array of times.
         until: The time at which to stop.
         events: The number of events after which to stop. Give this or `until`.
-        bound: A number that the rate never exceeds. It is needed if the rate is a function.
+        bound: A number that the rate never exceeds. It is needed if the rate is a function. It is checked at each
+            candidate, and with `until` at 1,024 evenly spaced times, so a narrower spike can go unseen.
         runs: The number of independent runs, which becomes the first axis of the result's arrays. Leave it out for one
             run, with no such axis.
         rng: A seed, a `Stream`, or a `Source`.

@@ -76,8 +76,9 @@ def machine_interference(
         machines: The number of machines.
         until: The time at which to stop.
         mechanics: The number of repairs that can go on at once.
-        patrol: The law of the time to walk from one machine to the next, or a constant. With it, one
-            mechanic walks round the machines in a fixed order, and repairs each that is down when reached.
+        patrol: The law of the time to walk from one machine to the next, or a constant. With it, one mechanic walks
+            round the machines in a fixed order, and repairs each that is found down. The patrol begins at time 0, with
+            a walk to the first machine.
         runs: The number of independent runs, which becomes the first axis of the result's arrays. Leave it out for one
             run, with no such axis.
         by_quantile: Whether to draw by inverting the CDF. Two simulations with one seed then share their random

@@ -24,7 +24,8 @@ Floats = NDArray[np.float64]
 class BusyPeriods(Runs):
     """The stretches of time in which a queue has at least one customer, waiting or being served.
 
-    The last one is cut short, since no one arrives after the last customer.
+    A customer who arrives just as another leaves continues the period. The last period is cut short, since no one
+    arrives after the last customer.
 
     Attributes:
         counts: The number of busy periods in each run.
@@ -64,6 +65,9 @@ class BusyPeriods(Runs):
 
 class Queue(Runs):
     """The customers of a queue, in order of arrival. Time averages run from 0 to the last departure.
+
+    It holds 24 bytes per customer. Each queue of a series lists the customers in its own order of arrival, and has
+    independent service times even if all the queues have one seed.
 
     Attributes:
         gaps: The time before each arrival.

@@ -75,8 +75,9 @@ def random_walk(
             serves for every coordinate.
         barriers: Absorbing barriers `(low, high)`, either of which may be None. The walk ends when any coordinate is on
             or beyond one.
-        reflecting: Reflecting barriers `(low, high)`, either of which may be None. A step that would pass one is folded
-            back, as by a mirror.
+        reflecting: Reflecting barriers `(low, high)` for every coordinate, either of which may be None. A step that
+            would pass one is folded back, as by a mirror. So a barrier at 0 sends a default walk from 0 to 1. For a
+            walk that stays at 0 when it would step down, put the barrier at -0.5.
         dimensions: The number of coordinates. It isn't needed if `step` is a law of vectors.
         runs: The number of independent runs, which becomes the first axis of the result's arrays. Leave it out for one
             run, with no such axis.

@@ -66,7 +66,7 @@ class Congruential:
     Attributes:
         a: The multiplier.
         c: The increment.
-        m: The modulus.
+        m: The modulus, which is at most 2**512.
 
     Examples:
         >>> from varieties import randomness
@@ -113,7 +113,11 @@ class Congruential:
         return _cycle(self.a, self.c, self.m, read_count(NAME, "seed", seed, 0, math.inf) % self.m)
 
     def period(self, seed: int = 1) -> int:
-        """Return the length of the cycle that x0 = seed leads to."""
+        """Return the length of the cycle that x0 = seed leads to.
+
+        A period below m needs the prime factors of m, and of each of those minus 1. The search for them gives up, with
+        a `ParameterError`, if two have more than about 40 bits.
+        """
         return self.cycle(seed).period
 
     def longest_period(self) -> int:
@@ -127,7 +131,11 @@ class Congruential:
         return math.lcm(*orders)
 
     def serial_correlation(self, seed: int = 1) -> float:
-        """Return the exact correlation of successive values, over the whole cycle that x0 = seed leads to."""
+        """Return the exact correlation of successive values, over the whole cycle that x0 = seed leads to.
+
+        The cycle must have at most 2**22 steps, or fill whole residue classes. A full period does, and so does the
+        longest period of a modulus that is a prime or a power of 2.
+        """
         tail, period = self.cycle(seed)
         if period == 1:
             raise ParameterError(f"{NAME}: the seed {seed} leads to a constant.")
@@ -143,7 +151,10 @@ class Congruential:
         return float(sums.correlation())
 
     def correlation_bound(self) -> tuple[float, float]:
-        """Return Greenberger's (1961) estimate of the correlation over a full period, and its greatest error."""
+        """Return Greenberger's (1961) estimate of the correlation over a full period, and its greatest error.
+
+        The estimate is `1/a - 6c/(am) * (1 - c/m)`, and its error is at most `(a + 6) / m`.
+        """
         if not self.full_period:
             raise ParameterError(f"{NAME}: the bound needs the full period m. Use serial_correlation(seed).")
         share = Fraction(self.c, self.m)
@@ -151,6 +162,8 @@ class Congruential:
 
     def spectral_test(self, dimension: int, *, quarter: bool = False) -> Spectrum:
         """Measure how far apart the parallel planes lie that hold all tuples of successive values.
+
+        This is the spectral test of Coveyou and MacPherson (1967).
 
         Args:
             dimension: The number of values in a tuple, from 2 to 12.

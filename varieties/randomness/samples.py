@@ -184,13 +184,16 @@ def _mardia_kurtosis(z: NDArray[np.float64], alpha: float) -> Result:
 def mardia(values: ArrayLike, *, alpha: float = ALPHA) -> list[Result]:
     """Test that vectors are multivariate normal, whatever their mean and covariance (Mardia 1970).
 
+    The p-values are approximate. At `alpha=0.01`, the test of skewness fails normal samples up to 1.9% of the time with
+    50 rows, 1.4% with 200 rows and 1.1% with 1,000.
+
     Args:
         values: An array with a row for each vector. It needs at least 50 rows, and at least 5 per column.
         alpha: The chance that perfect values fail each one of the two tests.
 
     Returns:
-        Two results, whose statistics are Mardia's skewness b1 and kurtosis b2, from the covariance with the
-        divisor n. The p-values allow for the size of the sample.
+        Two results, whose statistics are Mardia's skewness b1 and kurtosis b2. They use the sample's covariance with
+        the divisor n.
 
     Raises:
         ParameterError: If the sample's covariance matrix is singular.

@@ -147,7 +147,8 @@ def chi_square(
 ) -> Result:
     """Test counts against the probabilities of their cells, by Pearson's chi-square (1900).
 
-    Cells that expect very few values are first merged with their neighbours.
+    If any cell expects fewer than 4 values, neighbouring cells are merged until each expects 5. Counts are whole
+    numbers and so can fit exactly by chance, which the test for too good a fit allows for.
 
     Args:
         counts: The number of values that fell in each cell.

@@ -23,16 +23,21 @@ MOST_PLANS = 4096
 
 
 class Registry(Contents):
-    """Distributions, methods, sources and checks by name. `vr.sample` and the rest use a shared one.
+    """A collection of distributions, methods, sources and checks, which are looked up by name.
+
+    `vr.sample` and the other functions use one shared registry. Make your own to inspect the built-in items, or to try
+    a plugin without installing it.
 
     Args:
-        plugins: Modules or other objects with hooks.
-        builtin: Whether to load the built-in plugin before them.
+        plugins: Modules, or other objects, that implement hooks.
+        builtin: Whether to load the built-in distributions and sources first.
 
     Examples:
         >>> registry = vr.Registry()
-        >>> vr.sample(registry.law("poisson", mean=4), size=3, rng=1).shape
-        (3,)
+        >>> registry.distribution("gamma").default
+        'marsaglia-tsang'
+        >>> registry.law("poisson", mean=4).sample(3, rng=42)
+        array([2, 6, 9])
     """
 
     def __init__(self, plugins: Iterable[Any] = (), *, builtin: bool = True) -> None:
@@ -86,7 +91,11 @@ class Registry(Contents):
         return plan, (*parameters.values(), -math.inf if low is None else low, math.inf if high is None else high)
 
     def law(self, distribution: Any, *, method: Any = None, truncate: Any = None, **parameters: Any) -> Law:
-        """Return a law, as `vr.law` does, except that it shares the caller's arrays."""
+        """Return a law of one of this registry's distributions.
+
+        The arguments are those of [`vr.law`][varieties.law]. Unlike that function, it doesn't copy the arrays that you
+        give.
+        """
         if isinstance(distribution, str | Distribution):
             plan, values = self.request(distribution, method, truncate, parameters)
             return plan.bind(values)

@@ -90,9 +90,10 @@ class Contents:
                 warnings.warn(f"Plugin {plugin.name!r}{state}{problem}", VarietiesWarning, stacklevel=3)
 
     def register(self, *items: Any) -> None:
-        """Add distributions, methods, sources and checks, or all that a module offers.
+        """Add distributions, methods, sources or checks to this registry, as `vr.register` does to the shared one.
 
-        They may replace what was added in this way, and hide the built-in names that are newer than the first release.
+        An item replaces any of the same name that was added in this way. It also hides a built-in item of that name,
+        unless the first release had it.
         """
         plugin = next((each for each in self.plugins if each.name == REGISTERED and not each.package), None)
         if plugin is None:
@@ -168,7 +169,7 @@ class Contents:
         return [item for key, item in self._items[kind].items() if key == canonical(item.name)]
 
     def distributions(self) -> list[Distribution]:
-        """Return all the distributions, by name."""
+        """Return a list of all the distributions, in alphabetical order."""
         return sorted(self._listed("distributions"), key=lambda each: each.name)
 
     def distribution(self, name: str) -> Distribution:
@@ -183,7 +184,7 @@ class Contents:
         return found
 
     def methods(self, distribution: str) -> list[Method]:
-        """Return a distribution's own methods, the default first."""
+        """Return a list of a distribution's own methods, with the default first."""
         self._load()
         family = self.distribution(distribution)
         own, default = canonical(family.name), canonical(family.default)
@@ -191,9 +192,10 @@ class Contents:
         return sorted(methods, key=lambda method: canonical(method.name) != default)
 
     def generic_methods(self, distribution: str) -> list[Method]:
-        """Return the methods that plugins offer to many distributions, this one among them.
+        """Return the methods that serve many distributions, such as `interpolation`, and that this one can use.
 
-        `method` finds them by name too. A method from the distribution's own plugin hides one of the same name.
+        `method` also finds them by name. If the distribution's own plugin has a method of the same name, that one is
+        used instead.
         """
         return list(self._generic(self.distribution(distribution)))
 
@@ -218,7 +220,7 @@ class Contents:
         return self._found[family]
 
     def method(self, distribution: str, name: str) -> Method:
-        """Return one method of a distribution."""
+        """Return a distribution's method of this name."""
         if not isinstance(name, str):
             raise ParameterError(f"{distribution}: method must be a name, got {name!r}.")
         if (distribution, name) not in self._found:
@@ -243,7 +245,7 @@ class Contents:
         return self._found[distribution, name]
 
     def sources(self) -> list[SourceType]:
-        """Return all the kinds of source, by name."""
+        """Return a list of all the kinds of source, in alphabetical order."""
         return sorted(self._listed("sources"), key=lambda each: each.name)
 
     def source_type(self, name: str) -> SourceType:
@@ -255,7 +257,7 @@ class Contents:
         return found
 
     def source(self, name: str, /, *arguments: Any, **keywords: Any) -> Source:
-        """Return a new source of the named kind."""
+        """Return a new source of the named kind. The arguments are those of [`vr.source`][varieties.source]."""
         import inspect
 
         found = self.source_type(name)
