@@ -25,6 +25,7 @@ def main():
     import generator_rows
     import inversion
     import programs
+    import quantiles
     import queues
     import rows
     import scaling
@@ -45,6 +46,7 @@ def main():
         "sizes": scaling.sizes,
         "cold": scaling.cold,
         "inversion": inversion.run,
+        "quantiles": quantiles.run,
         "queue": queues.run,
         "sources": sources.run,
         "files": files.main,

@@ -1,9 +1,10 @@
-"""The time of a million quantiles with scalar parameters: `python tests/benchmarks/quantiles.py`."""
+"""The time of a million quantiles with scalar parameters."""
 
 import time
 
 import numpy as np
 from scipy import stats
+from timing import heading, line
 
 import varieties as vr
 
@@ -40,7 +41,8 @@ def nanoseconds(quantile, levels):
     return 1e9 * min(times) / len(levels)
 
 
-def main():
+def run():
+    heading("Quantiles: nanoseconds per level", "Law", "Varieties", "SciPy", "× SciPy")
     # Each call makes a new law, so that its tables are counted. SciPy gets as many levels as take 0.1 s.
     for table, theirs in DISCRETE:
         ours = nanoseconds(lambda p, table=table: vr.law(table).quantile(p), LEVELS)
@@ -48,13 +50,8 @@ def main():
         for _ in range(2):
             count = int(np.clip(1e8 / nanoseconds(theirs.ppf, LEVELS[:count]), 50, 10**6))
         peer = nanoseconds(theirs.ppf, LEVELS[:count])
-        print(
-            f"{' '.join(map(str, table.values())):32} {ours:6.0f} ns   SciPy {peer:8.0f} ns   {peer / ours:7.1f} times"
-        )
+        name, *parameters = table.values()
+        line(f"{name}({', '.join(f'{each:g}' for each in parameters)})", ours, peer, peer / ours)
     for name, components in MIXTURES.items():
         ours = nanoseconds(lambda p, laws=components: vr.law("mixture", components=laws).quantile(p), LEVELS)
-        print(f"{name:32} {ours:6.0f} ns")
-
-
-if __name__ == "__main__":
-    main()
+        line(f"mixture of {name}", ours, None, None)
