@@ -30,11 +30,13 @@ plugins:
             show_source: false
             show_bases: false
             separate_signature: false
-            merge_init_into_class: true
+            merge_init_into_class: false
             members_order: source
             heading_level: 3
             docstring_section_style: list
             docstring_options: {warn_unknown_params: false, warn_missing_types: false}
+            show_overloads: false
+            extensions: [docs/generators/annotations.py]
 
 markdown_extensions:
   - admonition

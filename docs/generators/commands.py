@@ -33,7 +33,10 @@ def commands_of(group: Any, path: str) -> Iterator[tuple[str, Any]]:
 
 def section(path: str, command: Any, shown: str) -> str:
     rows = [
-        [" ".join(f"`{word}`" for word in label.split(", ")), meaning.replace("|", "\\|")]
+        [
+            ", ".join(f"`{each}`".replace(" ", "\N{NO-BREAK SPACE}") for each in label.split(", ")),
+            meaning.replace("|", "\\|"),
+        ]
         for listed in entries(command.params).values()
         for label, meaning in listed
     ]

@@ -30,11 +30,10 @@ class Generator(np.random.Generator):
     parameters. They also take `method=`, the name of the algorithm.
 
     Attributes:
-        stream: Where its positions come from.
+        stream: The stream that it draws from.
         bit_generator: One of NumPy's, for libraries that read raw bits. It is seeded from the stream's key and
             its position when the generator was made. The generator's own methods don't draw from it, but its
             `state` saves and restores the stream too.
-        stream (Stream): The stream that it draws from.
     """
 
     __slots__ = ("__weakref__", "_state", "stream")

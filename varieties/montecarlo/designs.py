@@ -65,8 +65,6 @@ class PointDesign(Design):
     """Evenly spread points, which a law's quantile function turns into values. Make one with `vr.design`.
 
     Attributes:
-        kind: `sobol` or `latin-hypercube`.
-        size: How many points it has.
         kind (str): `sobol` or `latin-hypercube`.
         size (int): The number of points.
     """

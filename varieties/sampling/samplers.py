@@ -43,8 +43,6 @@ class Sampler:
     to share between threads, so give each thread its own.
 
     Attributes:
-        law: What it samples.
-        counts: The values, attempts and uniforms so far.
         law (Law): The law that it draws from.
         counts (Counts): The values, attempts and uniforms so far.
     """
