@@ -5,7 +5,8 @@ import pytest
 
 import varieties as vr
 from varieties.engine.calls import objects
-from varieties.generator import vectors
+from varieties.engine.runtime.tiers import compile_mode
+from varieties.generator import single_trials, vectors
 from varieties.generator.selections import TOLERANCE
 from varieties.registry import default_registry
 
@@ -117,3 +118,24 @@ def test_the_wisharts_scripts_give_the_bits_of_their_array_forms(name):
         wanted = vr.sample(name, df=df, scale=scale, size=(3,), rng=d)
         assert plan.quick(vr.Stream(d), None, 3, None, scale, df).tobytes() == wanted.tobytes()
         assert plan.quick(vr.Stream(d), None, None, None, -scale, df) is None
+
+
+@pytest.mark.parametrize("cells", [2, 3, 7, 8, 9, 10, 16, 17, 33])
+def test_one_trial_follows_the_path_that_halving_gives_it(cells):
+    numbers, rows = np.random.default_rng(cells), single_trials.LEAST_ROWS
+    # Near a tie, the last bit of a sum decides which part is the rarer, and so what a uniform means.
+    p = (1 + 2.0**-52 * numbers.integers(-2, 3, (rows, cells))) / cells
+    p[::2] = [shares(numbers, cells) for _ in range(rows // 2)]
+    assert single_trials.suits(1, p)
+    ours, ordinary = vr.default_rng(1), vr.default_rng(1)
+    with compile_mode("always" if cells == 10 else "never"):
+        assert (ours.multinomial(1, p) == ordinary.multinomial(1, p, method="halving")).all()
+    assert ours.stream.position == ordinary.stream.position
+
+
+@pytest.mark.parametrize("bad", [[0.6, 0.5, 0], [-0.1, 0.5, 0.6], [0.5, 0.5, np.nan], [0, 0, 1.5]])
+def test_one_trial_refuses_a_bad_row(bad):
+    p = np.full((single_trials.LEAST_ROWS, 3), 1 / 3)
+    p[-1] = bad
+    with pytest.raises(vr.ParameterError, match="0 <= pvals <= 1"):
+        vr.default_rng(1).multinomial(1, p)

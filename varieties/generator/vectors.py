@@ -15,7 +15,7 @@ from varieties.engine.calls.script_entries import MOST_NUMBERS, Body
 from varieties.engine.passes import swaps
 from varieties.engine.runtime.tiers import can_compile, current_mode
 from varieties.errors import ParameterError
-from varieties.generator import bodies, conventions
+from varieties.generator import bodies, conventions, single_trials
 from varieties.plans.bodies import BODIES
 from varieties.plans.plan import CALLS_BEFORE_COMPILING
 from varieties.registry import default_registry
@@ -91,6 +91,8 @@ def _dirichlet(stream: Stream, method: Any, size: Any, alpha: Any) -> Any:
 
 
 def _multinomial(stream: Stream, method: Any, size: Any, n: Any, pvals: Any) -> Any:
+    if method is None and size is None and single_trials.suits(n, pvals):
+        return single_trials.draw(stream, pvals)
     return sample("multinomial", n=n, pvals=conventions.with_remainder(pvals), size=size, method=method, rng=stream)
 
 

@@ -172,7 +172,13 @@ def rescaled_gammas(rng: vr.Batch, alpha: Matrix) -> Matrix:
     "dirichlet", "gamma-ratio", setup=lambda alpha: (alpha, alpha.min(axis=-1) >= PLAIN_FROM), portable=True
 )
 def gamma_ratio(rng: vr.Batch, alpha: Matrix, plain: Any) -> Matrix:
-    """Independent gammas over their sum; through logarithms where an alpha is below 0.1."""
+    """Independent gammas over their sum; through logarithms where an alpha is below 0.1.
+
+    Draw a gamma with shape `alpha[k]` for each share, and divide them all by their sum. The quotients have the
+    Dirichlet distribution, and are independent of the sum. A gamma with a very small shape can underflow to 0, and a
+    whole row could then become 0 / 0. In that case the gammas are drawn as logarithms, and scaled so that the largest
+    is 1.
+    """
     if plain.all():
         gammas = plain_gammas(rng, alpha)
     elif not plain.any():
@@ -187,7 +193,12 @@ def gamma_ratio(rng: vr.Batch, alpha: Matrix, plain: Any) -> Matrix:
 
 @vr.array_method("log-dirichlet", "log-gammas", portable=True)
 def log_gammas(rng: vr.Batch, alpha: Matrix) -> Matrix:
-    """The logs of independent gammas, less the log of their sum."""
+    """The logs of independent gammas, less the log of their sum.
+
+    Independent gammas over their sum are Dirichlet shares. Here each gamma is drawn as its logarithm, so none
+    underflows, however small its alpha. The largest logarithm is subtracted first. The sum is then 1 plus the other
+    terms, and `log1p` keeps the digits of a share that is close to 1.
+    """
     logs = below_largest(draw_log_gammas(rng, alpha))
     others = exp(logs)
     others[np.arange(len(rng)), logs.argmax(axis=1)] = 0.0  # so that a log near 0 keeps its digits

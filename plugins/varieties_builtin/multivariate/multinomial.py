@@ -82,13 +82,19 @@ multinomial = vr.Distribution(
 def split(rng: vr.Batch, totals: Counts, first: Matrix, second: Matrix) -> Counts:
     # The rarer part is counted, since the other's probability may round to 1.
     rare = np.minimum(first, second) / np.where(first + second > 0, first + second, 1.0)
-    count = rng.sample("binomial", trials=totals, p=rare, size=totals.shape[1], method="hybrid")
-    return np.where(first <= second, count, totals - count)
+    count = np.empty_like(totals)  # in their layout, which makes the last line several times faster
+    count[...] = rng.sample("binomial", trials=totals, p=rare, size=totals.shape[1], method="hybrid")
+    return abs((first > second).astype(np.int64) * totals - count)
 
 
 @vr.array_method("multinomial", "halving", setup=lambda trials, p: (trials, splitting.halving_tree(p)), portable=True)
 def halving(rng: vr.Batch, trials: Any, tree: list[Matrix]) -> Counts:
-    """A binomial splits the trials between two halves of the cells, and so on within each."""
+    """A binomial splits the trials between two halves of the cells, and so on within each.
+
+    The number of trials that fall in a group of cells is binomial. Given that number, the counts within the group are
+    multinomial again, so the same step applies to each half. With d cells it takes d - 1 binomials, whatever the number
+    of trials. All the splits at one level of the tree are drawn together.
+    """
     return splitting.by_halves(rng, trials, tree, split)
 
 
@@ -96,7 +102,12 @@ def halving(rng: vr.Batch, trials: Any, tree: list[Matrix]) -> Counts:
     "multinomial", "conditional", rules=[vr.Rule(lambda p: p.shape[-1] <= 10_000, "at most 10000 cells")], portable=True
 )
 def conditional(rng: vr.Batch, trials: Any, p: Matrix) -> Counts:
-    """Cell by cell, a binomial share of the trials that are left."""
+    """Cell by cell, a binomial share of the trials that are left.
+
+    The first cell's count is binomial. Given that count, the other trials fall in the other cells in proportion to
+    their probabilities, so the second count is binomial too, and so on. The last cell gets what remains. This is the
+    usual textbook method, and the one that NumPy uses.
+    """
     return splitting.cell_by_cell(rng, trials, p, split)
 
 
@@ -108,7 +119,11 @@ def conditional(rng: vr.Batch, trials: Any, p: Matrix) -> Counts:
     portable=True,
 )
 def table(rng: vr.Batch, trials: Any, cumulative: Matrix) -> Counts:
-    """The definition: a table look-up for each trial."""
+    """The definition: a table look-up for each trial.
+
+    Each trial draws a uniform, and falls in the first cell whose cumulative probability is above it. That cell's count
+    goes up by 1. The time grows with the number of trials, so the method suits only a few.
+    """
     counts, rows = np.zeros((len(rng), cumulative.shape[-1]), np.int64), np.arange(len(rng))
     cumulative = cumulative / cumulative[..., -1:]
     for k in range(np.max(trials)):

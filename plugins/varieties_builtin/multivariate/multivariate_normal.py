@@ -104,7 +104,12 @@ class NormalFunctions:
 
 @vr.array_method("multivariate-normal", "cholesky", setup=lambda cov: covariance.upper_factor(cov), portable=True)
 def cholesky(rng: vr.Batch, factor: Matrix) -> Matrix:
-    """Independent normals times the covariance's triangular factor."""
+    """Independent normals times the covariance's triangular factor.
+
+    The set-up finds the upper triangular matrix R for which `R.T @ R` is the covariance. If z is a row of independent
+    standard normals, `z @ R` is normal with that covariance, and the mean is added to it. The factor is found once, and
+    a singular covariance is allowed. Every sum is taken in a fixed order, so the bits are the same on all machines.
+    """
     return covariance.correlate(rng.normal(factor.shape[-1]), factor)
 
 
@@ -139,7 +144,13 @@ def eigen_setup(cov: Matrix) -> Matrix:
 
 @vr.array_method("multivariate-normal", "eigen", setup=eigen_setup)
 def eigen(rng: vr.Batch, factor: Matrix) -> Matrix:
-    """Independent normals along the principal axes, which LAPACK finds."""
+    """Independent normals along the principal axes, which LAPACK finds.
+
+    The set-up finds the eigenvectors and eigenvalues of the correlation matrix. Each eigenvector is multiplied by the
+    square root of its eigenvalue and by an independent standard normal. Their sum has the right correlations, and is
+    scaled by the standard deviations. LAPACK's rounding differs between machines, and so do the last bits of the
+    values.
+    """
     return covariance.correlate(rng.normal(factor.shape[-1]), factor, upper=False)
 
 

@@ -1,7 +1,7 @@
 """Sharing a total among cells, given a way to draw the share of the first of two."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,12 +13,17 @@ Split = Callable[[vr.Batch, Counts, NDArray[Any], NDArray[Any]], Counts]
 """Takes rng, rows of totals, and the sizes of the two parts of each. It returns the first parts' shares."""
 
 
+def _layout(shape: tuple[int, ...]) -> Literal["C", "F"]:
+    """Return the order in which the longer axis is contiguous. NumPy is slow along many short rows."""
+    return "F" if shape[0] > shape[-1] else "C"
+
+
 def halving_tree(sizes: NDArray[Any]) -> list[NDArray[Any]]:
     """Return the sizes at each level of a binary tree, from below the root to the leaves."""
-    levels = []
+    levels, sizes = [], np.asarray(sizes, order=_layout(sizes.shape))
     while (width := sizes.shape[-1]) > 1:
         levels.append(sizes)
-        sizes = sizes[..., ::2].copy()
+        sizes = sizes[..., ::2].copy("K")
         sizes[..., : width // 2] += levels[-1][..., 1::2]
     return levels[::-1]
 
@@ -29,9 +34,10 @@ def by_halves(rng: vr.Batch, total: Any, tree: list[NDArray[Any]], split: Split)
     for sizes in tree:
         pairs = sizes.shape[-1] // 2
         first = split(rng, counts[:, :pairs], sizes[..., : 2 * pairs : 2], sizes[..., 1::2])
-        finer = np.empty((len(rng), sizes.shape[-1]), np.int64)
-        finer[:, ::2], finer[:, 1::2] = counts, counts[:, :pairs] - first
+        finer = np.empty(shape := (len(rng), sizes.shape[-1]), np.int64, _layout(shape))
+        finer[:, -1] = counts[:, -1]  # a last node without a partner keeps its count
         finer[:, : 2 * pairs : 2] = first
+        np.subtract(counts[:, :pairs], finer[:, : 2 * pairs : 2], out=finer[:, 1::2])
         counts = finer
     return counts
 
