@@ -87,3 +87,20 @@ def test_cholesky_factors_stacks_of_any_rank_and_scale(rank):
         assert linalg.cholesky(matrices).tobytes() == plain.tobytes()
     factors = plain / scales
     np.testing.assert_allclose(factors @ factors.mT, roots @ roots.mT, atol=1e-5)
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (3, 2, 5, 5), (2, 32, 32), (45, 45), (0, 4, 4)])
+def test_a_householder_product_is_right_and_the_same_on_both_tiers(shape):
+    vectors = RNG.normal(size=shape)
+    upper, expected = np.triu(vectors), np.eye(shape[-1])
+    weights = 2 / (upper * upper).sum(axis=-1)
+    for j in range(shape[-1]):
+        v = upper[..., j, None, :]
+        expected = expected @ (np.eye(shape[-1]) - weights[..., j, None, None] * v.mT * v)
+    np.testing.assert_allclose(linalg.householder_product(vectors, weights), expected, atol=1e-13)
+    assert len(set(on_both_tiers(linalg.householder_product, vectors, weights))) == 1
+
+
+def test_a_householder_product_needs_a_weight_for_each_row():
+    with pytest.raises(ValueError, match=r"weights of shape \(3,\), got \(2,\)"):
+        linalg.householder_product(np.eye(3), [1, 2])

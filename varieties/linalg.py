@@ -1,7 +1,7 @@
 """Portable linear algebra for multivariate methods, and the repair of correlation matrices.
 
-BLAS and LAPACK round differently by machine and by batch size. `cholesky`, `invert_lower` and `matmul` sum in one
-fixed order. Each takes a matrix or a stack of them in the last two axes.
+BLAS and LAPACK round differently by machine and by batch size. All the functions but `nearest_correlation` sum in
+one fixed order. Each takes a matrix or a stack of them in the last two axes.
 """
 
 import functools
@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from varieties.engine.native import jit, matrices
+from varieties.engine.native.retries import scratch_memory
 from varieties.engine.runtime.temporaries import temporary
 from varieties.engine.runtime.threads import checkpoint
 from varieties.engine.runtime.tiers import Meter, native_price
@@ -21,7 +22,7 @@ from varieties.math import Real, maximum, minimum, sqrt, where
 from varieties.validation.intervals import Interval
 from varieties.validation.reading import read_array, read_number
 
-__all__ = ["cholesky", "invert_lower", "matmul", "nearest_correlation"]
+__all__ = ["cholesky", "householder_product", "invert_lower", "matmul", "nearest_correlation"]
 
 Matrix = NDArray[np.float64]
 
@@ -39,7 +40,7 @@ FEW_ROWS, FEW_TERMS = 64, 16
 LARGEST_SCALAR, LARGEST_UNBLOCKED = 12, 256
 """Up to these dimensions, Cholesky's elimination is quicker without vectors, and without blocks."""
 
-_matmul_meter, _cholesky_meter = Meter("matmul"), Meter("cholesky")
+_matmul_meter, _cholesky_meter, _householder_meter = map(Meter, ("matmul", "cholesky", "householder_product"))
 
 
 def matmul(a: ArrayLike, b: ArrayLike, *, upper: bool = False) -> NDArray[np.float64]:
@@ -234,6 +235,46 @@ def invert_lower(matrix: ArrayLike) -> NDArray[np.float64]:
         inverse[..., i, : i + 1] /= lower[..., i, i, None]
         inverse[..., i + 1 :, : i + 1] -= lower[..., i + 1 :, i, None] * inverse[..., None, i, : i + 1]
     return inverse
+
+
+def householder_product(vectors: ArrayLike, weights: ArrayLike) -> NDArray[np.float64]:
+    """Return the product of the matrices `I - weights[j] * outer(v, v)`, where v is row j of `vectors`.
+
+    With a weight of `2 / (v @ v)`, such a matrix is the reflection that reverses v. The result has the same bits on
+    every machine.
+
+    Args:
+        vectors: A finite upper triangular matrix, or a stack of them. The lower triangle is taken to be 0.
+        weights: A finite number for each row.
+
+    Returns:
+        The product, in which the first row's matrix is on the left. It has the shape of `vectors`.
+
+    Raises:
+        ParameterError: If `vectors` isn't square, or `weights` doesn't have a number for each row.
+
+    Examples:
+        >>> vr.linalg.householder_product([[1, 1], [0, 1]], [1, 2])
+        array([[ 0.,  1.],
+               [-1.,  0.]])
+    """
+    rows = np.ascontiguousarray(_square("householder_product", vectors))
+    factors, dimension = np.asarray(weights, np.float64, "C"), rows.shape[-1]
+    if factors.shape != rows.shape[:-1]:
+        raise ParameterError(f"householder_product needs weights of shape {rows.shape[:-1]}, got {factors.shape}.")
+    out = temporary(rows.shape)
+    if out.size and _householder_meter.compiles(dimension * (2e-6 * dimension + 1e-9 * out.size), native_price):
+        width = 4 * jit.target().lanes
+        strip = scratch_memory(dimension * width)
+        words = [*map(jit.address_of, (rows, factors, out, strip)), dimension]
+        matrices.compiled_reflections(width)(jit.pack(words), factors.size // dimension)
+        return out
+    out[...] = np.eye(dimension)
+    with np.errstate(all="ignore"):
+        for j in reversed(range(dimension)):
+            vector, corner = rows[..., j, None, j:], out[..., j:, j:]
+            corner -= vector.swapaxes(-1, -2) * (factors[..., j, None, None] * matmul(vector, corner))
+    return out
 
 
 def nearest_correlation(matrix: ArrayLike, *, least_eigenvalue: float = 0.0) -> NDArray[np.float64]:

@@ -8,13 +8,10 @@ import varieties as vr
 from varieties import linalg
 from varieties_builtin.multivariate import sphere
 from varieties_builtin.shared.covariance import Matrix, transposed
-from varieties_builtin.shared.vectors import ONE_DIMENSION, dimension_of
+from varieties_builtin.shared.vectors import ONE_DIMENSION, dimension_of, row_sums
 
 LARGEST_SMALL = 12
 """Up to this dimension it is faster to work on one entry of all the matrices than on one matrix."""
-
-BLOCK, WIDE_BLOCK, LEAST_WIDE = 16, 48, 192
-"""So many reflections of a larger matrix are applied at once, and so many from this dimension on."""
 
 
 class OrthogonalFunctions:
@@ -70,7 +67,7 @@ orthogonal = vr.Distribution(
     support=vr.Interval(-1, 1),
     functions=OrthogonalFunctions,
     example={"dimension": 3},
-    cases=[{"dimension": 1}, {"dimension": BLOCK + 2}],
+    cases=[{"dimension": 1}, {"dimension": LARGEST_SMALL + 6}],
     margins=margins,
     factors=factors,
 )
@@ -94,7 +91,13 @@ def make_mirror(first: Matrix, squares: Matrix) -> tuple[Matrix, Matrix, Matrix]
     citation="Stewart 1980",
 )
 def entrywise(rng: vr.Batch, dimension: int) -> Matrix:
-    """Grow the matrix from its last corner. The positions lie along the last axis, where NumPy is fastest."""
+    """Multiply random reflections, one entry of all the matrices at a time.
+
+    The matrix grows from its last corner. Each step adds a row and a column, and applies the reflection that takes
+    the new axis to the direction of a normal vector, which is uniform. The new column is then uniform on its sphere,
+    and the others are uniform among the directions at right angles to it.
+    """
+    # The positions lie along the last axis, where NumPy is fastest.
     normals = np.ascontiguousarray(rng.normal(dimension * (dimension + 1) // 2).T)
     q = np.zeros((dimension, dimension, len(rng)))
     for size in range(1, dimension + 1):
@@ -106,39 +109,26 @@ def entrywise(rng: vr.Batch, dimension: int) -> Matrix:
     return np.clip(q, -1, 1, out=q).transpose(2, 0, 1)
 
 
-def unit_inverse(strict: Matrix) -> Matrix:
-    """Invert I + N for a strictly triangular N, as (I - N) (I + N**2) (I + N**4) and so on."""
-    inverse, power = np.eye(strict.shape[-1]) - strict, strict
-    for _ in range((strict.shape[-1] - 1).bit_length() - 1):
-        power = linalg.matmul(power, power)
-        inverse += linalg.matmul(inverse, power)
-    return inverse
+@vr.array_method("orthogonal", "matrixwise", portable=True, citation="Stewart 1980")
+def matrixwise(rng: vr.Batch, dimension: int) -> Matrix:
+    """Multiply random reflections, one matrix at a time.
 
-
-@vr.array_method("orthogonal", "blocked", portable=True, citation="Schreiber and Van Loan 1989")
-def blocked(rng: vr.Batch, dimension: int) -> Matrix:
-    """The same, with the product of a block of reflections written as I - V T V', so that `matmul` does the work."""
-    q, block = np.empty((len(rng), 0, 0)), BLOCK if dimension < LEAST_WIDE else WIDE_BLOCK
-    for size in range((dimension - 1) % block + 1, dimension + 1, block):
-        count, old = size - q.shape[-1], q
-        new, mirrors = np.arange(count), rng.normal((size, count))
-        mirrors[:, :count] *= new <= new[:, None]
-        squares = linalg.matmul(np.ones((1, size)), mirrors * mirrors)[:, 0]
-        mirrors[:, new, new], half, signs = make_mirror(mirrors[:, new, new], squares)
-        rows = transposed(mirrors) / -half[:, :, None]
-        strict = linalg.matmul(rows, mirrors) * np.where(new > new[:, None], -1.0, 0.0)
-        rows[:, :, count:] = linalg.matmul(rows[:, :, count:], old)
-        rows[:, :, :count] *= signs[:, None]
-        q = linalg.matmul(linalg.matmul(mirrors, unit_inverse(strict)), rows)
-        q[:, count:, count:] += old
-        q[:, new, new] += signs
+    Row j of a triangle of normals points in a uniform direction within the coordinates from j on. Its reflection takes
+    axis j to that direction, up to a sign that is put right at the end. So the product's first column is uniform on
+    the sphere, and each later one is uniform among the unit vectors at right angles to those before it.
+    """
+    axes, mirrors = np.arange(dimension), rng.normal((dimension, dimension))
+    mirrors *= np.where(axes >= axes[:, None], 1.0, 0.0)
+    mirrors[:, axes, axes], half, signs = make_mirror(mirrors[:, axes, axes], row_sums(mirrors * mirrors)[..., 0])
+    q = linalg.householder_product(mirrors, 1 / half)
+    q *= signs[:, None, :]
     return np.clip(q, -1, 1, out=q)
 
 
 householder = vr.hybrid_method(
     "orthogonal",
     "householder",
-    [entrywise, blocked],
+    [entrywise, matrixwise],
     summary="A product of reflections, each of which takes an axis to a random direction.",
 )
 

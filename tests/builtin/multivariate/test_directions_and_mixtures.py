@@ -37,7 +37,7 @@ def test_von_mises_fisher_keeps_its_spread_at_a_huge_kappa(d):
     assert stats.kstest(np.square(x[:, 1:] * 1e100).sum(axis=1), stats.chi2(d - 1).cdf).pvalue > 1e-6
 
 
-@pytest.mark.parametrize("d", [1, 2, 12, 13, 33, 191, 200])
+@pytest.mark.parametrize("d", [1, 2, 12, 13, 33, 200])
 def test_orthogonal_matrices_are_orthogonal(d):
     q = vr.sample("orthogonal", dimension=d, size=1 if d > 100 else 20, rng=1)
     assert abs(q @ q.transpose(0, 2, 1) - np.eye(d)).max() < 1e-14

@@ -1,4 +1,4 @@
-"""Compiled loops over matrices: the product, and Cholesky's elimination."""
+"""Compiled loops over matrices: the product, Cholesky's elimination, and a product of reflections."""
 
 import contextlib
 import functools
@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from typing import Generic, NamedTuple, TypeVar
 
 from varieties.engine.native import jit
-from varieties.engine.native.builder import Builder, Word
+from varieties.engine.native.builder import Builder, Variable, Word
 from varieties.engine.native.translation import Translator, Vector
 from varieties.engine.tracing.programs import Program
 
@@ -128,5 +128,59 @@ def compiled_elimination(entry: Program, remainder: Program, width: int) -> Call
             later, weight = row.offset((below + 1) * dimension), translator.from_word(row[j + 1 + below], "f")
             with columns_from(j + 1 + below) as (load, store):
                 store(later, run(remainder, load(later), load(row), weight))
+    builder.ret(0)
+    return jit.callable_at(jit.load(builder.text()))
+
+
+@functools.cache
+def compiled_reflections(width: int) -> Callable[[bytes, int], int]:
+    """Return a function of packed words and the number of matrices, each of which is a product of reflections.
+
+    The words are the addresses of the vectors, their weights, the output, and room for `width` columns; and the
+    dimension. All the reflections are applied to those columns of the identity before the next columns are begun.
+    """
+    builder = Builder(2)
+    words, count = builder.arguments
+    all_vectors, weights, out, strip, d = (words[each] for each in range(5))
+    floats, integers = f"<{width} x double>", f"<{width} x i64>"
+
+    def times(word: Word, lanes: Word | str) -> str:
+        number = builder.splat(builder.value(f"bitcast i64 {word} to double"), "double", width)
+        return builder.value(f"fmul {floats} {number}, {lanes}")
+
+    def row(i: Word) -> str:
+        return builder.value(f"load {floats}, ptr {strip.pointer(i * width)}, align 8")
+
+    def set_row(i: Word, lanes: str) -> None:
+        builder.emit(f"store {floats} {lanes}, ptr {strip.pointer(i * width)}, align 8")
+
+    def add_term(total: Variable, vector: Word, i: Word, lanes: str) -> None:
+        total.set(builder.value(f"fadd {floats} {total.get()}, {times(vector[i], lanes)}"))
+
+    with builder.for_range(count) as index, builder.for_range(d, width) as done:
+        stop = d - done  # a short strip comes first in the matrix, where the fewest reflections reach
+        first = stop - stop.min(width)
+        with builder.for_range(d) as i:
+            set_row(i, "zeroinitializer")
+        with builder.for_range(stop - first) as lane:
+            strip[(first + lane) * width + lane] = jit.word_of(1.0)
+        vectors, along = all_vectors.offset(index * d * d), builder.variable("zeroinitializer", floats)
+        with builder.for_range(d - stop + 1) as i:
+            add_term(along, vectors.offset((stop - 1) * d), stop - 1 + i, row(stop - 1 + i))
+        with builder.for_range(stop) as back:  # each pass applies one reflection, and sums the products for the next
+            j = stop - 1 - back
+            vector, scaled = vectors.offset(j * d), times(weights[index * d + j], along.get())
+            above = j - j.min(1)
+            following = vectors.offset(above * d)
+            along.set("zeroinitializer")
+            add_term(along, following, above, row(above))
+            with builder.for_range(d - j) as i:
+                lanes = builder.value(f"fsub {floats} {row(j + i)}, {times(vector[j + i], scaled)}")
+                set_row(j + i, lanes)
+                add_term(along, following, j + i, lanes)
+        mask = builder.first_lanes(stop - first, width)
+        with builder.for_range(d) as i:
+            lanes = builder.value(f"bitcast {floats} {row(i)} to {integers}")
+            builder.store_lanes(lanes, out.pointer((index * d + i) * d + first), width, mask)
     builder.ret(0)
     return jit.callable_at(jit.load(builder.text()))
