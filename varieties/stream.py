@@ -152,11 +152,7 @@ class Stream:
             >>> vr.sample("poisson", mean=4, size=3, rng=stream.child("south"))
             array([6, 3, 4])
         """
-        if isinstance(name, str):
-            return self._derive(f"child:{name}")
-        if isinstance(name, int | np.integer) and not isinstance(name, bool):
-            return self._derive(f"index:{int(name):x}")
-        raise ParameterError(f"A child stream's name must be a string or an integer, got {name!r}.")
+        return self._derive(child_step(name))
 
     def spawn(self, count: int) -> list[Stream]:
         """Return several independent streams. Each call gives new ones, as NumPy's `spawn` does.
@@ -203,6 +199,15 @@ class Stream:
 
     def __repr__(self) -> str:
         return f"<Stream {self._key:024x} at {self.position}{', mirrored' if self.mirrored else ''}>"
+
+
+def child_step(name: object) -> str:
+    """Return the text that stands for a child's name in its key."""
+    if isinstance(name, str):
+        return f"child:{name}"
+    if isinstance(name, int | np.integer) and not isinstance(name, bool):
+        return f"index:{int(name):x}"
+    raise ParameterError(f"A child stream's name must be a string or an integer, got {name!r}.")
 
 
 def stream_in(rng: Any) -> Stream | None:

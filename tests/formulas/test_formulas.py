@@ -1,6 +1,7 @@
 """Formulas: their values and types, their nulls, and what they refuse."""
 
 import datetime
+import fractions
 
 import numpy as np
 import pytest
@@ -121,3 +122,15 @@ def test_functions_have_the_portable_bits(name):
 def test_refusals(text, message):
     with pytest.raises(vr.ParameterError, match=message):
         values_of(text)
+
+
+@pytest.mark.parametrize(
+    ("x", "words"), [("a", "x must be a real"), (None, "got None"), ([[1], [1, 2]], "rectangular"), ([1, 2], "x .2,.")]
+)
+def test_a_variable_that_is_no_array_of_the_right_shape_is_named(x, words):
+    with pytest.raises(vr.ParameterError, match=words):
+        Formula("x + y")(x=x, y=[1, 2, 3])
+
+
+def test_fractions_and_huge_integers_keep_their_values():
+    assert Formula("x + 1")(x=[fractions.Fraction(1, 2), 2**70]).tolist() == [1.5, 2.0**70]

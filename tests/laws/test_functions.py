@@ -165,3 +165,9 @@ def test_log_tails_come_from_the_density_where_a_law_has_none_of_its_own():
 def test_a_moment_that_floats_cant_give_is_refused():
     with pytest.raises(vr.ParameterError, match="chi: its variance can't be computed"):
         vr.law("chi", df=5e-324).variance()
+
+
+@pytest.mark.parametrize("name", ["ppf", "rvs", "entropy", "var"])
+def test_a_law_doesnt_claim_the_functions_that_only_scipy_has(name):
+    law = vr.law("normal")
+    assert not law.has(name) and not hasattr(law, name)

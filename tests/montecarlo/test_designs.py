@@ -146,3 +146,15 @@ def test_the_interval_covers_at_its_rate(kind):
     results = [montecarlo.estimate(total, size=8192, design=kind, rng=seed) for seed in range(200)]
     covered = sum(abs(each.value - EXACT) <= each.half_width() for each in results)
     assert covered >= 176
+
+
+@pytest.mark.parametrize("name", [1.0, True, ["a"], None])
+def test_a_child_takes_the_names_that_a_streams_does(name):
+    with pytest.raises(vr.ParameterError, match="string or an integer"):
+        vr.design("sobol", 8, rng=1).child(name)
+
+
+def test_a_model_that_takes_a_design_for_a_generator_is_told_what_to_do():
+    with pytest.raises(AttributeError) as caught:
+        montecarlo.estimate(lambda rng, size: rng.normal(size=size), size=64, design="sobol", rng=1)
+    assert "rng=rng" in caught.value.__notes__[0]

@@ -102,3 +102,16 @@ def test_a_tail_mean_splits_a_tie():
 def test_refusals(call, message):
     with pytest.raises(vr.ParameterError, match=message):
         call()
+
+
+def test_a_standard_deviations_interval_stops_at_zero():
+    found = montecarlo.summary([1, 2])
+    assert found.sd.interval() == (0, found.sd.value + found.sd.half_width())
+    assert found.mean.interval()[0] < 0
+
+
+def test_a_lone_series_has_nulls_as_a_data_frame_does():
+    series = pytest.importorskip("pandas").Series([1, None, 3])
+    for given in (series, {"value": series}, series.to_frame("value")):
+        column = montecarlo.summary(given)["value"]
+        assert (column.nulls, column.mean.value) == (1, 2)

@@ -164,3 +164,8 @@ def test_the_command_writes_the_page_of_a_failed_check(invoke, tmp_path):
 def test_an_unbounded_estimate_can_be_drawn(tmp_path):
     plots.save(plots.convergence(montecarlo.quantile(np.arange(10), 0.95)), tmp_path / "x.png")
     assert (tmp_path / "x.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_save_says_which_argument_comes_first():
+    with pytest.raises(vr.ParameterError, match="figure and then a path"):
+        plots.save("a.png", "figure")

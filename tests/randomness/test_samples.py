@@ -111,3 +111,11 @@ def test_each_test_of_the_battery_runs_alone_or_says_what_it_needs():
                     assert len(randomness.battery(values[:size], only=result.name).results) == 1
                 except randomness.SampleTooSmall as error:
                     assert error.needed > size
+
+
+def test_a_missing_p_value_and_a_tests_name_are_refused():
+    u = vr.source("minstd").uniforms(1000)
+    with pytest.raises(vr.ParameterError, match="got None"):
+        randomness.two_tailed(randomness.repetition(u).p_value)
+    with pytest.raises(vr.ParameterError, match="test must be a function"):
+        randomness.second_level("frequency", u)

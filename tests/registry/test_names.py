@@ -91,3 +91,8 @@ def test_a_support_must_be_an_interval():
     family = vr.Distribution("pair", parameters, default="own", support=lambda low, high: (low, high))
     with pytest.raises(vr.PluginError, match="support must return an Interval"):
         _ = vr.law(family, low=0, high=1, method=constant("pair", "own")).support
+
+
+def test_a_law_in_place_of_a_name_gets_a_short_error():
+    with pytest.raises(vr.ParameterError, match=r"name as a string, such as 'gamma'\.$"):
+        vr.methods(vr.law("normal"))

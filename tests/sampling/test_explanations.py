@@ -44,3 +44,11 @@ def test_it_says_why(keywords, words):
 def test_it_refuses_what_sample_refuses():
     with pytest.raises(vr.ParameterError, match="broadcast"):
         vr.explain("gamma", shape=[1, 2], size=3)
+
+
+def test_a_design_is_explained_as_inversion_and_keeps_its_dimensions():
+    design = vr.design("sobol", 8, rng=1)
+    found = vr.explain("normal", size=8, rng=design)
+    assert (found.method, found.branches, design.dimensions) == ("inversion", (), 0)
+    uniforms = vr.sample("uniform", size=8, rng=vr.design("sobol", 8, rng=1))
+    np.testing.assert_allclose(vr.sample("normal", size=8, rng=design), vr.law("normal").quantile(uniforms))

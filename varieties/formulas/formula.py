@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from varieties.formulas.evaluation import FUNCTIONS, evaluate, require
 from varieties.formulas.parsing import Node, parse
 from varieties.formulas.values import NUMERIC, Array, Kind, Value
 from varieties.validation.names import unknown
+from varieties.validation.reading import as_numbers
 
 
 class Step(NamedTuple):
@@ -63,11 +65,17 @@ class Formula:
 
     def __call__(self, /, **variables: ArrayLike) -> Array:
         """Return its numbers, as int64 or float64, from arrays of numbers. NaN and infinities are passed on."""
+        arrays = {name: _numbers(name, each) for name, each in variables.items()}
+        try:
+            shape = np.broadcast_shapes(*(each.shape for each in arrays.values()))
+        except ValueError:
+            shapes = ", ".join(f"{name} {each.shape}" for name, each in arrays.items())
+            raise ParameterError(f"formula: the shapes of its variables must broadcast, got {shapes}.") from None
 
         def lookup(name: str) -> Value:
-            if name not in variables:
-                raise unknown("name", name, variables)
-            return Value.of(np.asarray(variables[name]))
+            if name not in arrays:
+                raise unknown("name", name, arrays)
+            return Value.of(arrays[name])
 
         with np.errstate(all="ignore"):
             result = evaluate(self._tree, lookup, np.True_)
@@ -75,7 +83,7 @@ class Formula:
             self._tree.refuse(
                 f"it must give numbers, but gives {'nulls' if result.kind in NUMERIC else result.kind.value}."
             )
-        array = result.array(np.broadcast_shapes(*map(np.shape, variables.values())))
+        array = result.array(shape)
         return array.astype(np.int64) if result.kind is Kind.CONDITION else array
 
     def column(self, lookup: Callable[[str], Value]) -> Value:
@@ -117,6 +125,14 @@ class Formula:
 
     def __repr__(self) -> str:
         return f"Formula({self.text!r})"
+
+
+def _numbers(name: str, value: ArrayLike) -> Array:
+    """Return a variable as an array. Booleans stay conditions, and dates stay dates."""
+    with contextlib.suppress(ValueError):
+        if (array := np.asarray(value)).dtype.kind in "fiubM":
+            return array
+    return as_numbers("formula", name, value)
 
 
 def _constant(node: Node) -> float:

@@ -86,6 +86,8 @@ class LawFunctions(Batched):
             >>> vr.law("normal").has("mean"), vr.law("cauchy").has("mean")
             (True, False)
         """
+        if not hasattr(LawFunctions, str(function)):  # such as ppf, which only the SciPy law behind it has
+            return False
         if function in ("pmf", "logpmf") and not self.atomic:
             return False
         if function == "covariance" and len(self.value_shape) < 2:

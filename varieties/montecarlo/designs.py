@@ -19,7 +19,7 @@ from varieties.montecarlo.moments import Moments
 from varieties.montecarlo.points import KINDS, Points
 from varieties.montecarlo.streaming import Goal, own_stream
 from varieties.plans.designs import Design
-from varieties.stream import Stream
+from varieties.stream import Stream, child_step
 from varieties.validation.reading import read_choice, read_count
 
 FEWEST_SCRAMBLES = 64
@@ -71,7 +71,7 @@ class PointDesign(Design):
 
     def __init__(self, points: Points) -> None:
         self.kind, self.size, self._points = points.kind, points.size, points
-        self._path: tuple[str | int, ...] = ()
+        self._path: tuple[str, ...] = ()
         self._taken = 0
         self._numbers: dict[tuple[Any, int], int] = {}  # shared with its children: who has which dimension
 
@@ -83,7 +83,7 @@ class PointDesign(Design):
     def child(self, name: str | int) -> PointDesign:
         """Return other dimensions of the same points, for one purpose. The same name always gives the same ones."""
         child = copy.copy(self)
-        child._path, child._taken = (*self._path, name), 0
+        child._path, child._taken = (*self._path, child_step(name)), 0
         return child
 
     def draw(self, law: Law, shape: tuple[int, ...], named: bool = False) -> NDArray[Any]:

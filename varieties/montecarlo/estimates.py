@@ -57,6 +57,7 @@ class Estimate:
     notes: tuple[str, ...] = ()
     _earlier: Sequence[tuple[int, float, float]] = field(default=(), compare=False)
     _ends: Callable[[float], tuple[float, float]] | None = field(default=None, compare=False)
+    _least: float = field(default=-math.inf, compare=False)
 
     @property
     def history(self) -> History:
@@ -80,7 +81,7 @@ class Estimate:
         if self._ends is not None:
             return self._ends(level)
         half_width = self.half_width(level)
-        return self.value - half_width, self.value + half_width
+        return max(self.value - half_width, self._least), self.value + half_width
 
     def half_width(self, level: float = 0.95) -> float:
         """Return half the width of the confidence interval at this level."""

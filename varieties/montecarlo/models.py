@@ -16,6 +16,7 @@ from varieties.montecarlo.designs import DesignEstimator
 from varieties.montecarlo.estimates import Estimate
 from varieties.montecarlo.estimators import Estimator, Series, antithetic_pairs
 from varieties.montecarlo.streaming import Goal, own_stream, run, stream_or_source
+from varieties.plans.designs import Design
 from varieties.stream import Stream
 from varieties.validation.reading import (
     POSITIVE,
@@ -169,6 +170,8 @@ def _observe(owner: str, name: str, model: Model, controls: int, rng: Any, count
             error.add_note(
                 "A model gets a Stream. Pass it to vr.sample, or call vr.default_rng(rng) for NumPy's methods."
             )
+        elif isinstance(error.obj, Design):
+            error.add_note("With design=, a model gets a design. Pass it to each draw: vr.sample(..., rng=rng).")
         raise
     parts = result if isinstance(result, tuple) else (result,)
     if len(parts) != 1 + controls:

@@ -160,7 +160,7 @@ class Tally:
         ranked = self._sketch.ranked()
         return ColumnSummary(
             Estimate(self._shift + 2 * mean * self._scale, sd / math.sqrt(count), count, degrees_of_freedom=count - 1),
-            Estimate(sd, sd / 2 * math.sqrt(spread / count), count, degrees_of_freedom=count - 1),
+            Estimate(sd, sd / 2 * math.sqrt(spread / count), count, degrees_of_freedom=count - 1, _least=0.0),
             {p: ranked.quantile(p) for p in levels},
             self.nulls,
             dict(correlations or {}),
@@ -219,7 +219,10 @@ def _read_columns(argument: str, stem: str, given: Any) -> tuple[dict[str, NDArr
             array = np.empty(())
         if array.dtype == object and array.ndim == 1 and all(isinstance(x, numbers.Real | None) for x in array):
             array = np.ma.masked_array(array.astype(np.float64), [x is None for x in array])
-        elif array.dtype.kind == "f" and hasattr(given, "columns"):  # a data frame hands over its nulls as NaN
+        elif array.dtype.kind == "f" and (
+            hasattr(given, "columns") or hasattr(each, "isna") or hasattr(each, "is_null")
+        ):
+            # The columns of pandas, Polars and Arrow hand over their nulls as NaN.
             array = np.ma.masked_array(array, np.isnan(array))
         if array.ndim not in (1, 2):
             raise ParameterError(f"summary: {argument} must be columns of numbers, but {name!r} is {each!r:.60}.")

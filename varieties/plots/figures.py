@@ -95,6 +95,8 @@ def save(figure: Figure, path: str | os.PathLike[str]) -> None:
         >>> Path("normal.svg").exists()
         True
     """
+    if not hasattr(figure, "savefig"):
+        raise ParameterError(f"save takes a matplotlib figure and then a path, got {figure!r:.80} first.")
     contents = rendered(figure, format_of(Path(path)))
     with replacing(Path(path)) as file:
         file.write(contents)

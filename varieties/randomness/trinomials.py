@@ -20,8 +20,8 @@ def _power_of_z(exponent: int, j: int, k: int) -> int:
 def is_primitive_trinomial(j: int, k: int) -> bool:
     """Tell whether two lags give a shift register, or a lagged Fibonacci generator, its longest period.
 
-    They do if z**k + z**j + 1 is a primitive polynomial mod 2. A shift register then has the period 2**k - 1. A lagged
-    Fibonacci generator mod 2**w has 2**(w - 1) times that, if any of its starting values is odd.
+    They do if `z**k + z**j + 1` is a primitive polynomial mod 2. A shift register then has the period `2**k - 1`. A
+    lagged Fibonacci generator mod `2**w` has `2**(w - 1)` times that, if any of its starting values is odd.
 
     Args:
         j: The shorter lag.

@@ -19,7 +19,7 @@ from varieties.randomness.sequences import (
     require_all,
     require_size,
 )
-from varieties.validation.reading import read_count
+from varieties.validation.reading import read_count, require_function
 
 ALPHA = 0.01
 """The chance that one test fails a perfect sequence, unless the caller says otherwise."""
@@ -44,7 +44,7 @@ def two_tailed(p_value: float) -> float:
         >>> randomness.two_tailed(0.875)
         0.25
     """
-    if not 0 <= p_value <= 1:
+    if isinstance(p_value, str | None) or not 0 <= p_value <= 1:
         raise ParameterError(f"A p-value must be in [0, 1], got {p_value!r}.")
     return 2 * min(p_value, 1 - p_value)
 
@@ -237,6 +237,7 @@ def second_level(
         >>> randomness.second_level(randomness.runs_up, u).passed
         False
     """
+    require_function("second_level", "test", test)
     name = f"second-level {getattr(test, '__name__', 'test').replace('_', '-')}"
     array, blocks = as_sequence(name, values), read_count(name, "blocks", blocks, 5)
     length = array.size // blocks

@@ -174,11 +174,13 @@ class Contents:
 
     def distribution(self, name: str) -> Distribution:
         """Return the distribution of this name or alias."""
-        for each in self._early(name) if isinstance(name, str) else ():
+        if not isinstance(name, str):
+            raise ParameterError(f"Unknown distribution {name!r:.80}. Give its name as a string, such as 'gamma'.")
+        for each in self._early(name):
             if isinstance(each, Distribution) and each.name == name:
                 return each
         self._load()
-        found = self._items["distributions"].get(canonical(name)) if isinstance(name, str) else None
+        found = self._items["distributions"].get(canonical(name))
         if found is None:
             raise self._unknown_distribution(name)
         return found

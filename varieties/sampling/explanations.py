@@ -17,6 +17,7 @@ from varieties.engine.tracing.guards import Untraceable
 from varieties.laws import Law
 from varieties.plans import outputs
 from varieties.plans.chunks import CHUNK
+from varieties.plans.designs import Design
 from varieties.plans.lookahead import can_look_ahead
 from varieties.plans.plan import CALLS_BEFORE_COMPILING, Plan
 from varieties.registry import default_registry
@@ -46,9 +47,10 @@ class Explanation:
         distribution: The name of the distribution.
         method: The name of the method.
         reason: Why that method is used.
-        branches: The parts of the method that would make the values. A hybrid may use several, and any other method is
-            its own only branch. Each has a `name`, a `kind`, the `range` of parameters that it covers, and its `share`
-            of the values. Its `tier` says whether it would run as compiled code, and its `reason` says why.
+        branches: The parts of the method that would make the values. A hybrid may use several, any other method is its
+            own only branch, and a design uses none. Each has a `name`, a `kind`, the `range` of parameters that it
+            covers, and its `share` of the values. Its `tier` says whether it would run as compiled code, and its
+            `reason` says why.
         threads: The number of threads that would share the work.
         repeated: Whether many such calls would skip Python's overhead, and if not, why not.
     """
@@ -106,6 +108,10 @@ def explain(
     law = registry.law(distribution, method=method, truncate=truncate, **parameters)
     shape = outputs.shape_of(law, size, out)
     outputs.dtype_of(law, dtype, out)
+    if isinstance(rng, Design):
+        reason = "because a design turns each of its uniforms into one number, by a quantile function"
+        name = law.method.name if law.value_shape else "inversion"
+        return Explanation(law.distribution.name, name, reason, (), 1, "each call goes through Python")
     count = math.prod(shape)
 
     branches = []
