@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from varieties.engine.native import jit, matrices
 from varieties.engine.native.retries import scratch_memory
+from varieties.engine.passes import copies
 from varieties.engine.runtime.temporaries import temporary
 from varieties.engine.runtime.threads import checkpoint
 from varieties.engine.runtime.tiers import Meter, native_price
@@ -153,13 +154,13 @@ def cholesky(matrix: ArrayLike) -> NDArray[np.float64]:
     dimension, variances = given.shape[-1], np.diagonal(given, axis1=-2, axis2=-1)
     negligible = np.ascontiguousarray(4 * dimension * 2.0**-52 * variances)
     if given.size and _cholesky_meter.compiles(dimension * (1.2e-5 + 2e-9 * given.size), native_price):
-        upper, unexplained = given.swapaxes(-1, -2).copy(), variances.copy()
+        upper, unexplained = _transposed(given), variances.copy()
         if dimension <= LARGEST_UNBLOCKED:
             _eliminate(upper, unexplained, negligible, 0, dimension)
         else:
             for index in np.ndindex(given.shape[:-2]):
                 _eliminate_in_blocks(upper[index], unexplained[index], negligible[index], 0, dimension)
-        return upper.swapaxes(-1, -2).copy()
+        return _transposed(upper)
     left, factor = given.copy(), np.zeros(given.shape)
     unexplained = np.diagonal(left, axis1=-2, axis2=-1)  # a view, which follows the updates
     with np.errstate(all="ignore"):
@@ -169,6 +170,11 @@ def cholesky(matrix: ArrayLike) -> NDArray[np.float64]:
             rest = left[..., j + 1 :, j + 1 :]
             rest[...] = _remainder(rest, column[..., 1:, None], column[..., None, 1:])
     return factor
+
+
+def _transposed(matrix: Matrix) -> Matrix:
+    copies.copy(out := np.empty(matrix.shape), matrix.swapaxes(-1, -2))
+    return out
 
 
 def _eliminate(upper: Matrix, unexplained: Matrix, negligible: Matrix, first: int, stop: int) -> None:

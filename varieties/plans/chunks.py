@@ -114,7 +114,8 @@ def _fill(law: Law, flat: NDArray[Any], supply: Supply, shape: tuple[int, ...], 
         return fill_chunk(0, count) if converts else law.fill(flat, supply, shape, 0)
     if supply.sequential:
         threads = 1
-    chunk = max(CHUNK * count // flat.size, 1)
+    doubles = bool(law.value_shape) and flat.size > 2 * threads * CHUNK  # vectors cost more Python for each chunk
+    chunk = max((CHUNK << doubles) * count // flat.size, 1)
     if straight:
         turns = max(-(-count // (threads * LARGE_CHUNK)), 4 if threads > 1 else 1)  # the threads end together
         chunk = max(chunk, -(-count // (threads * turns)))

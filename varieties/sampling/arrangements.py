@@ -12,8 +12,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from varieties.distribution.parameters import Parameter
 from varieties.distribution.placement import UNPLACED
+from varieties.engine import philox
 from varieties.engine.kernels import kernel
-from varieties.engine.passes import swaps
+from varieties.engine.passes import copies, swaps
 from varieties.engine.positions import NESTED, PURPOSE, Supply
 from varieties.engine.runtime.threads import run_chunks
 from varieties.errors import ParameterError
@@ -213,7 +214,7 @@ def shuffle_rows(
 
     def shuffle_some(first: int, stop: int) -> None:
         if original is not None:
-            rows[first:stop] = original[first:stop]
+            copies.copy(rows[first:stop], original[first:stop])
         for step, picks in picker.pieces(supply[first:stop], stop - first):
             swaps.swap(rows[first:stop, : count - step], picks)
 
@@ -299,8 +300,14 @@ def _log_time(exponential: Real, weight: Real) -> Real:
 
 
 @kernel
-def _arrives_by(exponential: Real, weight: Real, deadline: Real) -> Real:
-    return exponential <= weight * deadline
+def _log_time_of_word(word: Real, weight: Real) -> Real:
+    return _log_time(philox.exponential(word, np.uint64(0)), weight)
+
+
+@kernel
+def _may_arrive(word: Real, weight: Real, deadline: Real) -> Real:
+    """The word's exponential is -log(u), which is at least 1 - u."""
+    return 1 - philox.unit(word) <= weight * deadline
 
 
 def _earliest(times: NDArray[np.float64], k: int) -> Indices:
@@ -316,16 +323,19 @@ def _contenders(supply: Supply, weights: NDArray[np.float64], k: int) -> tuple[I
     An item that arrives after k earlier ones can't be chosen. That is seen without its logarithms.
     """
     items, times, deadline = np.empty(0, np.int64), np.empty(0), math.inf
-    length = max(PIECE, 4 * k)
-    memory = np.empty(length)
-    for first, stop in itertools.pairwise([0, *range(4 * k, len(weights), length), len(weights)]):
-        own, exponentials = weights[first:stop], _inputs("exponential", supply[first:stop], memory[: stop - first])
-        (early,) = _arrives_by(exponentials, own, deadline).nonzero()
+    length = max(2 * PIECE, 4 * k)
+    memory, supply = np.empty(length, np.int64), supply.salted(INPUT_SALTS["exponential"])
+    first, stop = 0, 4 * k
+    while first < stop:
+        identity("bits").fill(memory[: stop - first], supply[first:stop], ())
+        own, words = weights[first:stop], memory[: stop - first].view(np.uint64)
+        (early,) = _may_arrive(words, own, deadline).nonzero()
         items = np.concatenate([items, early + first])
-        times = np.concatenate([times, _log_time(exponentials[early], own[early])])
+        times = np.concatenate([times, _log_time_of_word(words[early], own[early])])
         if len(times) >= 2 * k:
             kept = times <= (last := np.partition(times, k - 1)[k - 1])
             # The margin is far beyond the logarithms' rounding, and the floor keeps clear of subnormal numbers.
             deadline = math.inf if last > 700 else math.exp(max(last, -700) + 1e-9)
             items, times = items[kept], times[kept]
+        first, stop = stop, min(8 * stop, stop + length, len(weights))
     return items, times

@@ -16,7 +16,7 @@ from varieties_builtin.shared.incomplete_gamma import (
 )
 from varieties_builtin.shared.probabilities import SOME_WEIGHT, SUMS_TO_ONE, normalized
 from varieties_builtin.shared.splitting import Counts
-from varieties_builtin.shared.vectors import column, indicator_covariance
+from varieties_builtin.shared.vectors import column, indicator_covariance, one_if_same
 
 
 class MultinomialFunctions:
@@ -83,7 +83,9 @@ def split(rng: vr.Batch, totals: Counts, first: Matrix, second: Matrix) -> Count
     # The rarer part is counted, since the other's probability may round to 1.
     rare = np.minimum(first, second) / np.where(first + second > 0, first + second, 1.0)
     count = np.empty_like(totals)  # in their layout, which makes the last line several times faster
-    count[...] = rng.sample("binomial", trials=totals, p=rare, size=totals.shape[1], method="hybrid")
+    count[...] = rng.sample(
+        "binomial", trials=one_if_same(totals), p=one_if_same(rare), size=totals.shape[1], method="hybrid"
+    )
     return abs((first > second).astype(np.int64) * totals - count)
 
 

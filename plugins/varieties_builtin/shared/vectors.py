@@ -21,6 +21,12 @@ def row_sums(rows: NDArray[np.float64]) -> NDArray[np.float64]:
     return linalg.matmul(rows, np.ones((rows.shape[-1], 1)))
 
 
+def one_if_same(parameter: NDArray[Any]) -> Any:
+    """Return a number in place of an array that only broadcasts it. A draw with a shared parameter is quicker."""
+    repeats = all(length == 1 or not stride for length, stride in zip(parameter.shape, parameter.strides, strict=True))
+    return parameter.item(0) if repeats and parameter.size else parameter
+
+
 def column(parameter: Any) -> NDArray[Any]:
     """Give a number, or a number for each value, a last axis, so that it broadcasts along a vector."""
     return np.asarray(parameter)[..., None]

@@ -15,7 +15,7 @@ from varieties.engine.native import jit
 from varieties.engine.native.builder import Builder, Word
 from varieties.engine.passes.scripted import ScriptedPass
 from varieties.engine.runtime.tiers import Meter, native_price
-from varieties.math import Real, where
+from varieties.math import Real, maximum, where
 
 SECONDS_A_SWAP = 3e-7
 """About what Python takes."""
@@ -68,7 +68,7 @@ def swap_sparsely(chosen: NDArray[np.int64], picks: NDArray[np.int64], count: in
     """Fill each row of `chosen` with the last items of 0 to count - 1 after its swaps, without listing the others."""
     steps = picks.shape[1]
     if _meter.compiles(SECONDS_A_SWAP * picks.size, native_price):
-        _sparse_pass(chosen, count, steps, picks, work=8 * steps + 8)
+        _sparse_pass(chosen, count, steps, picks, work=6 * steps)
         return
     for row, picked in zip(chosen, picks.tolist(), strict=True):
         moved: dict[int, int] = {}
@@ -78,15 +78,19 @@ def swap_sparsely(chosen: NDArray[np.int64], picks: NDArray[np.int64], count: in
 
 
 def sparse_script(s: Script, count: Real, k: Real, picks: Vector) -> None:
-    """`swap_sparsely`. The last k places are the output. A hash table has the last step that picked each other one."""
-    slots, steps = s.cell(4), where(k < count, k, k - 1)
-    with s.while_loop(lambda: slots.value < 3 * k):
+    """`swap_sparsely`. The last k places are the output, and a hash table lists the steps that picked other places.
+
+    Each slot also has a word of 64 marks. A place whose mark isn't set is new, so few steps search a list.
+    """
+    slots, steps = s.cell(1), where(k < count, k, k - 1)
+    with s.while_loop(lambda: slots.value < k):
         slots.value *= 2
-    table, displaced = s.array(slots.value, "i"), s.array(k, "i")
+    latest, marks = s.array(slots.value, "i"), s.array(slots.value, "i")
+    earlier, displaced = s.array(k, "i"), s.array(k, "i")
     for row in s.range(s.count):
         own, chosen = picks.part(row * steps, steps), s.out(s.count * k).part(row * k, k)
-        for j in s.range(table.size):
-            table[j] = -1
+        for j in s.range(marks.size):
+            marks[j] = 0
         for j in s.range(k):
             chosen[j] = count - k + j
         for step in s.range(steps):
@@ -94,13 +98,17 @@ def sparse_script(s: Script, count: Real, k: Real, picks: Vector) -> None:
             with s.if_then(place >= count - k):
                 chosen[k - 1 - step], chosen[place - (count - k)] = chosen[place - (count - k)], last
             with s.if_then(place < count - k):
-                slot, item = s.cell(place * 0x61C8_8646_80B5_83EB >> 24 & table.size - 1), s.cell(place)
-                with s.while_loop(lambda: table[slot.value] >= 0):  # noqa: B023
-                    earlier = table[slot.value]
-                    with s.if_then(own[earlier] == place):
-                        item.value, table[slot.value] = displaced[earlier], -1
-                    slot.value = where(own[earlier] == place, slot.value, slot.value + 1 & table.size - 1)
-                chosen[k - 1 - step], displaced[step], table[slot.value] = item.value, last, step
+                mixed = place * 0x61C8_8646_80B5_83EB
+                slot, mark = mixed >> 26 & marks.size - 1, 1 << (mixed >> 58 & 63)
+                marked, head = marks[slot], latest[slot]
+                earlier[step], displaced[step], chosen[k - 1 - step] = where(marked == 0, -1, head), last, place
+                marks[slot], latest[slot] = marked | mark, step
+                with s.if_then(marked & mark != 0):
+                    other = s.cell(head)
+                    with s.while_loop(lambda: (other.value >= 0) & (own[maximum(other.value, 0)] != place)):  # noqa: B023
+                        other.value = earlier[other.value]
+                    with s.if_then(other.value >= 0):
+                        chosen[k - 1 - step] = displaced[other.value]
 
 
 _sparse_pass = ScriptedPass(sparse_script, "iiI", "i")

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from varieties.engine.native import elementwise, jit
+from varieties.engine.passes import copies
 from varieties.engine.runtime.tiers import Meter, native_price
 from varieties.engine.tracing.programs import LANES, Program, placeholder
 from varieties.errors import PluginError, ValueOverflowError
@@ -35,7 +36,7 @@ def store(out: NDArray[Any], values: NDArray[Any], label: str, scale: Any = None
     elif values.dtype.kind in "fu" and not ((np.abs(values) < 2**63) & (values == np.floor(values))).all():
         raise overflow_error(label, True)
     else:
-        out[...] = values
+        copies.copy(out, values)
 
 
 def _placed(values: Any, scale: Any, location: Any) -> Any:

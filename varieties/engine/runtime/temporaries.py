@@ -13,7 +13,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from varieties.engine.runtime.threads import is_in_a_job
 
-LEAST_BYTES, MOST_BYTES = 2**16, 2**20 + 2**16
+LEAST_BYTES, MOST_BYTES = 2**16, 2**21 + 2**16
 MOST_BUFFERS = 4
 
 
