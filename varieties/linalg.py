@@ -88,7 +88,7 @@ def matmul(a: ArrayLike, b: ArrayLike, *, upper: bool = False) -> NDArray[np.flo
     a, b = _stacked(left.swapaxes(-1, -2) if transposed else left, stack), _stacked(right, stack)
     steps = (m * k if a.ndim > 2 else 0), (k * n if b.ndim > 2 else 0), m * n
     a_row, a_column = (1, m) if transposed else (k, 1)
-    words = matrices.Product(*map(jit.address_of, (a, b, out)), m, k, n, *steps, a_row, n, n, a_column, int(upper))
+    words = matrices.Product(*_addresses(a, b, out), m, k, n, *steps, a_row, n, n, a_column, int(upper))
     matrices.compiled_product(*matrices.tile_of(m, n, upper), False)(jit.pack([*words]), count)
     return out
 
@@ -115,12 +115,16 @@ def _add_product(out: Matrix, a: Matrix, b: Matrix, upper: Literal["b", "out"] |
             skipped = min(row // width, whole) if upper == "out" else 0
             for right, column in ((strips[skipped:], skipped * width), (rest[None], whole * width)):
                 target = targets[row:, column:]
-                addresses = map(jit.address_of, (left, right, target))
+                addresses = _addresses(left, right, target)
                 b_step, b_row = (jit.word_of(each // 8) for each in right.strides[:2])
                 words = matrices.Product(
                     *addresses, len(left), k, right.shape[2], 0, b_step, width, k, b_row, out_row, 1, 0
                 )
                 add(jit.pack([*words]), len(right))
+
+
+def _addresses(a: Matrix, b: Matrix, out: Matrix) -> tuple[int, int, int]:
+    return jit.address_of(a), jit.address_of(b), jit.address_of(out)
 
 
 def _stacked(array: NDArray[Any], stack: tuple[int, ...]) -> NDArray[Any]:

@@ -120,7 +120,7 @@ def permuted(stream: Stream, x: Any, axis: int | None, out: Any) -> Any:
         rows = np.moveaxis(array, axis, -1)
         if swaps.can_swap(rows) and rows.size:
             shuffled = np.empty(rows.shape, rows.dtype)
-            arrangements.shuffle_rows(*(each.reshape(-1, rows.shape[-1]) for each in (shuffled, rows)), stream)
+            arrangements.shuffle_rows(shuffled.reshape(flat := (-1, rows.shape[-1])), rows.reshape(flat), stream)
         else:
             orders = arrangements.permutation(rows.shape[-1], size=rows.shape[:-1], rng=stream)
             shuffled = np.take_along_axis(rows, orders, -1)

@@ -28,7 +28,8 @@ def narrow_filler(law: Law, dtype: np.dtype[Any], supply: Supply, count: int) ->
         return None
     method, arguments, salt = law.method, law.arguments, law.method.salt
     while isinstance(method, HybridMethod) and (branch := method.branch_at(arguments.values, arguments.ranks)):
-        method, salt = branch, salt ^ method.salts[branch]
+        salt ^= method.salts[branch]
+        method = branch
     if not (isinstance(method, VectorMethod) and len(method.inputs) == 1):
         return None
     attempt = method.fused(arguments, law.discrete)

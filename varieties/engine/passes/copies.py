@@ -13,6 +13,9 @@ from varieties.engine.runtime.tiers import Meter, native_price
 LINE = 8
 """The words in a cache line. So many rows are filled side by side."""
 
+AHEAD = 64
+"""The processor doesn't foresee strides beyond a page, so the line of a column so far on is prefetched."""
+
 LEAST_ENTRIES, SECONDS_AN_ENTRY = 2**14, 1e-9
 
 _meter = Meter("Transposing")
@@ -44,6 +47,7 @@ def _compiled() -> Callable[[bytes, int], int]:
         targets = [out + (first + k) * row_stride for k in range(LINE)]
         with builder.for_range(columns) as j:
             column = values.offset(first) + j * column_stride
+            builder.prefetch((column + column_stride * AHEAD).pointer(LINE - 1))
             for k, target in enumerate(targets):
                 target[j] = column[k]
     builder.ret(0)
