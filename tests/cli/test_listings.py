@@ -93,3 +93,8 @@ def test_completion_knows_distributions_parameters_and_methods(command):
     assert complete("varieties sample gam") == ["gamma"]
     assert "--shape" in complete("varieties sample gamma --sh")
     assert complete("varieties sample gamma --method che")[0] == "cheng"
+
+
+@pytest.mark.parametrize("words", [["fit"], ["audit"], ["source", "emit", "--format", "none"]])
+def test_a_parsers_error_shows_the_usage_of_the_help(invoke, words):
+    assert invoke(*words).stderr.splitlines()[0].strip() == invoke(*words[:2], "--help").stdout.splitlines()[0]

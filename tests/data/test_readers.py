@@ -1,6 +1,7 @@
 """A file as people really save it reads as the clean one does, and an ambiguous one is refused with its line."""
 
 import io
+import itertools
 import sys
 
 import numpy as np
@@ -240,3 +241,21 @@ def test_any_text_gives_numbers_or_a_clear_error(tmp_path_factory, pieces, rank,
         assert "any.csv" in str(error)
     else:
         assert values.size and np.isfinite(values).all()
+
+
+@pytest.mark.parametrize("order", list(itertools.permutations(range(3))))
+def test_a_column_headed_as_weights_is_never_taken_for_the_labels(saved, order):
+    rows = [["weight", "price", "name"], ["5", "12", "a"], ["1", "7", "b"], ["2", "4", "c"]]
+    path = saved("".join(",".join(row[k] for k in order) + "\n" for row in rows))
+    if order[0] == 1:
+        assert read_table(path, rank=1, labelled=True).values.tolist() == [5, 1, 2]
+    else:
+        with pytest.raises(vr.ParameterError, match=r"as in .*#weight\.$"):
+            read_table(path, rank=1, labelled=True)
+
+
+def test_an_empty_label_names_its_column_and_the_way_around_it(saved):
+    path = saved("goals,matches,remark\n0,12,\n1,7,most in May\n2,4,\n")
+    with pytest.raises(vr.ParameterError, match=r"line 2: the label is empty, in column 3.*#matches\.$"):
+        read_table(path, rank=1, labelled=True)
+    assert read_array(f"{path}#matches").tolist() == [12, 7, 4]

@@ -57,8 +57,15 @@ class Commands(TyperGroup):
 
 def _use_own_help(command: Any) -> None:
     command.format_help = lambda ctx, _: _print_help(command, ctx)
+    command.collect_usage_pieces = lambda ctx: _usage_words(command)  # the line above a parser's error
     for each in getattr(command, "commands", {}).values():
         _use_own_help(each)
+
+
+def _usage_words(command: Any) -> list[str]:
+    from varieties.cli.help import usage
+
+    return usage(command, "").split()
 
 
 def _print_help(command: Any, ctx: Any) -> None:

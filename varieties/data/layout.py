@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from varieties.data.delimited import counts_rows
 from varieties.data.numerals import MISSING, all_labels, any_word, as_array, is_label, is_number, is_word
 from varieties.data.rows import Cells, Row, Rows, Sheet
-from varieties.data.selection import several_columns
+from varieties.data.selection import WEIGHT, several_columns
 
 INDEX = re.compile(r"|row[._]?names?|unnamed: 0(\.\d+)*|\.\.\.1|__index_level_\d+__|level_0", re.IGNORECASE)
 """The headings that R and pandas give to the row names. Most often there is none."""
@@ -23,7 +23,6 @@ ROW_NUMBER = re.compile(r"0|[1-9][0-9]*")
 PLAIN = re.compile(r"(?:0|[1-9][0-9]*)(?:\.[0-9]+)?")
 TOTAL = re.compile(r"((grand )?totals?|sum|summe|gesamt|totale|totaal):?", re.IGNORECASE)
 YEAR = re.compile(r"19[5-9]\d|20(?!00)[0-4]\d")
-WEIGHT = re.compile(r"(log.?)?weights?|w|p|prob(ability)?|freq(uency)?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -113,6 +112,8 @@ class Layout:
         pairs = len(numeric) == 2 and len(firsts) > 1
         if self.labelled and pairs and not texts and _labels_come_second(columns, header):
             return [1]
+        if self.labelled and header and WEIGHT.fullmatch(header[0]) and texts and not _equal(header[1:], firsts):
+            return texts  # the weights aren't the labels, so the user must say which numbers are meant
         if (
             (header is not None and _equal(header[1:], firsts))
             or all_labels(firsts)
@@ -163,7 +164,11 @@ class Layout:
                 )
             values, labels = values[:-1], labels[:-1]
         if self.labelled and "" in labels:
-            raise sheet.error(lines[labels.index("")], "the label is empty. Put one there, or remove the row.")
+            raise sheet.error(
+                lines[labels.index("")],
+                f"the label is empty, in column {self.positions[self.label_column] + 1}. Put one there, or pick only "
+                f"the numbers, as in {sheet.prefix}{names[-1] if names else f'col={self.positions[columns[-1]] + 1}'}.",
+            )
         if names and len(names) == len(set(names)) == len(labels) and set(names) == set(labels):
             places = {name: k for k, name in enumerate(names)}
             values, names = values[:, [places[label] for label in labels]], labels  # columns in the rows' order

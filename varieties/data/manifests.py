@@ -60,7 +60,7 @@ def _surroundings(text: str, complaint: str) -> str:
 
 def as_toml(document: Mapping[str, Any]) -> str:
     """Return a model as TOML that reads back to the same values, bit for bit."""
-    lines = [f"# Written by Varieties {__version__}. `varieties generate` on this file gives the same data again."]
+    lines = [f"# Written by Varieties {__version__}, for `varieties generate`."]
     lines += [f"{key} = {_value(value)}" for key, value in document.items() if key != "columns"]
     for name, table in document["columns"].items():
         lines += ["", f"[columns.{_key(name)}]", *(f"{_key(key)} = {_wrapped(each)}" for key, each in table.items())]

@@ -13,6 +13,7 @@ MOST_LISTED = 20
 
 POSITIONS = re.compile(r"col=(\d{1,9}(?:,\d{1,9})*)")
 """Columns by their numbers, from 1, for a table with no header. RFC 7111 has the same form for one column."""
+WEIGHT = re.compile(r"(log.?)?weights?|w|p|prob(ability)?|freq(uency)?", re.IGNORECASE)
 
 
 def split_selection(path: FilePath) -> tuple[str, str | None]:
@@ -94,4 +95,5 @@ def several_columns(file: str, prefix: str, names: Sequence[str] | None, indices
     start = f"{file} has {len(indices)} columns of numbers"
     if not names or not names[-1]:
         return ParameterError(f"{start}, but one is needed. Pick it by position, as in {prefix}col={indices[-1] + 1}.")
-    return ParameterError(f"{start} ({listed(names)}), but one is needed. Name it, as in {prefix}{names[-1]}.")
+    likeliest = next(filter(WEIGHT.fullmatch, reversed(names)), names[-1])
+    return ParameterError(f"{start} ({listed(names)}), but one is needed. Name it, as in {prefix}{likeliest}.")
