@@ -38,8 +38,7 @@ class Step(NamedTuple):
 class Formula:
     """Arithmetic on arrays, written as text. Call it with an array for each variable, by name.
 
-    The text is never run as Python, so a formula from someone else's file is safe. It gives the same bits on every
-    machine.
+    The text is never run as Python code, and it gives the same bits on every machine.
 
     Args:
         text: The formula.

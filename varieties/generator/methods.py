@@ -26,8 +26,8 @@ class Generator(np.random.Generator):
     """A subclass of `numpy.random.Generator` that draws from a `Stream`. Make one with `vr.default_rng`.
 
     Libraries such as SciPy accept it, and you can pass it to a `@numba.njit` function. Its methods take the same
-    arguments as NumPy's. Those that draw from a distribution return a number, or an array if you give `size` or array
-    parameters. They also take `method=`, the name of the algorithm.
+    arguments as NumPy's. Those that draw from a distribution return one value, or an array of them if you give `size`
+    or array parameters. They also take `method=`, the name of the algorithm.
 
     Attributes:
         stream: The stream that it draws from.

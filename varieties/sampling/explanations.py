@@ -88,8 +88,9 @@ def explain(
 ) -> Explanation:
     """Say how `vr.sample` would run with the same arguments: by which method, as what kind of code, and why.
 
-    Use it when a draw is slower than you expect. It draws nothing, and moves no stream. The answer can change as a
-    program runs, because a method is compiled once it has done enough work to pay for that.
+    The arguments are those of [`vr.sample`][varieties.sample]. Use it when a draw is slower than you expect. It draws
+    nothing, and moves no stream. The answer can change as a program runs, because a method is compiled once it has done
+    enough work to pay for that.
 
     Returns:
         An [`Explanation`][varieties.Explanation], which prints as a few lines of text.
