@@ -77,9 +77,10 @@ nav:
           - monte-carlo.md
           - designs.md
           - processes.md
+          - queues.md
+          - mcmc.md
       - Data:
           - data-sets.md
-          - customers.md
           - files.md
           - dask.md
           - pictures.md
@@ -117,8 +118,12 @@ nav:
           - api/errors.md
       - command.md
       - settings.md
+      - model-files.md
       - formulas.md
+      - file-formats.md
       - method-shapes.md
+      - checks.md
+      - source-list.md
       - speed.md
       - limits.md
       - stream-definition.md

@@ -1,6 +1,10 @@
 """The scripts of docs/examples, against exact values. Each comparison fails 7 times in a million."""
 
+import contextlib
+import doctest
+import io
 import math
+import re
 import runpy
 from pathlib import Path
 
@@ -14,7 +18,13 @@ DOCS = Path(__file__).parents[1] / "docs"
 
 
 def run(name):
-    return runpy.run_path(str(DOCS / "examples" / f"{name}.py"))
+    """Return the names that a script defines, once it has printed what the page shows below it."""
+    with contextlib.redirect_stdout(io.StringIO()) as output:
+        names = runpy.run_path(str(DOCS / "examples" / f"{name}.py"))
+    page = (DOCS / "examples.md").read_text(encoding="utf-8")
+    shown = re.search(rf'(?s)/{name}.py"\n```\n\n```text\n(.*?)```', page)[1]
+    assert doctest.OutputChecker().check_output(shown, output.getvalue(), doctest.ELLIPSIS), output.getvalue()
+    return names
 
 
 def require(result, mean, variance=None, rel=0.03):

@@ -1,4 +1,4 @@
-"""Buffon's needle, the cross and the grid: a needle of length 1 on lines that are 1 apart."""
+"""Buffon's needle, the cross and the grid."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from varieties.montecarlo import estimate
 
 
 def throw(rng, size):
-    """Return the centre's distances to the nearest line in each direction, and the needle's reach in each."""
+    """Return the distance to a line and the needle's reach, on each axis."""
     u = vr.sample("uniform", size=(size, 3), rng=rng)
     angle = u[:, 2] * np.pi / 2
     return u[:, :2] / 2, np.column_stack([np.sin(angle), np.cos(angle)]) / 2
@@ -19,7 +19,7 @@ def needle(rng, size):
 
 
 def cross(rng, size):
-    """Two needles at right angles share a centre. Return half their number of crossings."""
+    """Return the mean crossings of two needles joined at right angles."""
     distances, reaches = throw(rng, size)
     return (distances[:, :1] < reaches).mean(axis=1)
 
@@ -46,4 +46,5 @@ stream, results = vr.Stream(1), {}
 for name, (model, constant) in designs.items():
     mean = results[name] = estimate(model, size=400_000, rng=stream)
     low, high = mean.interval()
-    print(f"{name:22} pi = {constant / mean.value:.4f}, between {constant / high:.4f} and {constant / low:.4f}")
+    pi, least, most = constant / mean.value, constant / high, constant / low
+    print(f"{name:22} pi = {pi:.4f}, between {least:.4f} and {most:.4f}")

@@ -1,4 +1,4 @@
-"""Conditioning: W is Poisson, and X is beta(W, W^2 + 1), or 0 when W is 0. What is the mean of X?"""
+"""Conditioning: three estimates of one mean."""
 
 import numpy as np
 
@@ -10,7 +10,8 @@ MEAN = 1
 
 def crude(rng, size):
     w = vr.sample("poisson", mean=MEAN, size=size, rng=rng)
-    return np.where(w > 0, vr.sample("beta", a=np.maximum(w, 1), b=w * w + 1, rng=rng), 0)
+    x = vr.sample("beta", a=np.maximum(w, 1), b=w * w + 1, rng=rng)
+    return np.where(w > 0, x, 0)
 
 
 def conditioned(rng, size):
@@ -20,12 +21,12 @@ def conditioned(rng, size):
 
 
 def remainder(rng, size):
-    """E[1 / (W + 1)] is known, so simulate only the rest. This pays only if MEAN is above 5.942."""
+    """E[1 / (W + 1)] is known, so simulate only the rest."""
     w = vr.sample("poisson", mean=MEAN, size=size, rng=rng)
     return -np.expm1(-MEAN) / MEAN - 1 / ((w + 1) * (w * w + w + 1))
 
 
-stream = vr.Stream(1)
-results = {model.__name__: estimate(model, size=200_000, rng=stream) for model in (crude, conditioned, remainder)}
-for name, mean in results.items():
-    print(f"{name:12} {mean}, variance of a run {mean.standard_error**2 * mean.size:.4f}")
+stream, results = vr.Stream(1), {}
+for model in (crude, conditioned, remainder):
+    mean = results[model] = estimate(model, size=200_000, rng=stream)
+    print(f"{model.__name__:12} {mean}")

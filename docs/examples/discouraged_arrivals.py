@@ -1,4 +1,4 @@
-"""Discouraged arrivals: with k customers present, others arrive at rate 2 / (k + 1) and leave at rate 1."""
+"""A queue whose length discourages arrivals."""
 
 import varieties as vr
 from varieties.montecarlo import estimate
@@ -11,11 +11,19 @@ def shops(rng, size):
     return birth_death(lambda k: 2 / (k + 1), 1, until=1000, runs=size, rng=rng)
 
 
+def idle_share(rng, size):
+    return shops(rng, size).occupancy(after=WARM_UP)[:, 0]
+
+
+def customers(rng, size):
+    return shops(rng, size).mean(after=WARM_UP)
+
+
 stream = vr.Stream(1)
-idle = estimate(lambda rng, size: shops(rng, size).occupancy(after=WARM_UP)[:, 0], size=200, rng=stream)
-present = estimate(lambda rng, size: shops(rng, size).mean(after=WARM_UP), size=200, rng=stream)
-throughput = 1 - idle.value  # the server works at rate 1 whenever it isn't idle
+idle = estimate(idle_share, size=200, rng=stream)
+present = estimate(customers, size=200, rng=stream)
+throughput = 1 - idle.value  # a busy server works at rate 1
 
 print(f"share of the time idle: {idle}")
 print(f"customers present: {present}")
-print(f"time in the system, by Little's law: {present.value / throughput:.2f}")
+print(f"stay, by Little's law: {present.value / throughput:.2f}")

@@ -1,4 +1,4 @@
-"""Randomized response: estimate a sensitive proportion from answers that give no one away."""
+"""Randomized response: three ways to ask a sensitive question."""
 
 import numpy as np
 
@@ -12,10 +12,10 @@ def coin(p, rng, size):
     return vr.sample("bernoulli", p=p, size=size, rng=rng)
 
 
-# In each design P(yes) is linear in the truth. Inverting that gives an unbiased value for each answer.
 def innocent_question(rng, size):
-    """Three in ten answer an innocent question instead, to which half say yes."""
-    yes = np.where(coin(0.3, rng, size), coin(0.5, rng, size), coin(TRUTH, rng, size))
+    """Three in ten answer another question, to which half say yes."""
+    diverted, other = coin(0.3, rng, size), coin(0.5, rng, size)
+    yes = np.where(diverted, other, coin(TRUTH, rng, size))
     return (yes - 0.3 * 0.5) / 0.7
 
 
@@ -32,7 +32,7 @@ def forced_response(rng, size):
     return (yes - 1 / 6) / (4 / 6)
 
 
-stream, designs = vr.Stream(1), (innocent_question, negation, forced_response)
-results = {design.__name__: estimate(design, size=100_000, rng=stream) for design in designs}
-for name, proportion in results.items():
-    print(f"{name:18} {proportion}")
+stream, results = vr.Stream(1), {}
+for design in (innocent_question, negation, forced_response):
+    results[design] = estimate(design, size=100_000, rng=stream)
+    print(f"{design.__name__:18} {results[design]}")

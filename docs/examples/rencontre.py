@@ -7,10 +7,14 @@ from varieties.montecarlo import estimate
 
 
 def match(cards):
-    return lambda rng, size: (vr.permutation(cards, size=size, rng=rng) == np.arange(cards)).any(axis=1)
+    def model(rng, size):
+        decks = vr.permutation(cards, size=size, rng=rng)
+        return (decks == np.arange(cards)).any(axis=1)
+
+    return model
 
 
-stream = vr.Stream(1)
-results = {cards: estimate(match(cards), size=100_000, rng=stream) for cards in (4, 52)}
-for cards, chance in results.items():
-    print(f"{cards} cards: {chance}")
+stream, results = vr.Stream(1), {}
+for cards in (4, 52):
+    results[cards] = estimate(match(cards), size=100_000, rng=stream)
+    print(f"{cards} cards: {results[cards]}")

@@ -1,4 +1,4 @@
-"""Trente et quarante: two rows are dealt from six decks, each until it totals 31 or more."""
+"""Trente et quarante: the chance that a row totals 31."""
 
 import numpy as np
 
@@ -12,14 +12,19 @@ def rows(rng, size):
     """Return the two totals. The 44 lowest cards are enough for both rows."""
     sums = vr.subset(SHOE, 44, size=size, rng=rng).cumsum(axis=1)
     first = sums[np.arange(size), (sums >= 31).argmax(axis=1)]
-    both = sums[np.arange(size), (sums >= first[:, None] + 31).argmax(axis=1)]
-    return np.column_stack([first, both - first])
+    ends = (sums >= first[:, None] + 31).argmax(axis=1)
+    return np.column_stack([first, sums[np.arange(size), ends] - first])
 
 
-stream = vr.Stream(1)
-results = {
-    "the first row is 31": estimate(lambda rng, size: rows(rng, size)[:, 0] == 31, size=100_000, rng=stream),
-    "both rows are 31": estimate(lambda rng, size: (rows(rng, size) == 31).all(axis=1), size=200_000, rng=stream),
-}
-for event, chance in results.items():
-    print(f"{event}: {chance}")
+def first_row(rng, size):
+    return rows(rng, size)[:, 0] == 31
+
+
+def both_rows(rng, size):
+    return (rows(rng, size) == 31).all(axis=1)
+
+
+stream, results = vr.Stream(1), {}
+for model, size in [(first_row, 100_000), (both_rows, 200_000)]:
+    results[model] = estimate(model, size=size, rng=stream)
+    print(f"{model.__name__}: {results[model]}")
