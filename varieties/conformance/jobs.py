@@ -128,7 +128,6 @@ def registry_jobs(registry: Registry, level: Level, plugin: str | None = None) -
             if method.truncation != "required" and method in registry.generic_methods(family.name):
                 # Every distribution gives it cases, so each need give only one with bounds and one without.
                 found = [*{bool(job.parameters.get("truncate")): job for job in reversed(found)}.values()][::-1]
-                found = found if level.compiles else found[:1]  # with bounds, a table may take many seconds
             jobs += found
         if own and not any(canonical(method.name) == canonical(family.default) for method in methods):
             error = PluginError(f"{family.name}: its default method {family.default!r} is not registered.")

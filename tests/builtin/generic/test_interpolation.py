@@ -1,5 +1,7 @@
 """The method `interpolation`, held against SciPy's CDFs at chosen uniforms. Only the copulas' tests are statistical."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -30,6 +32,8 @@ CONTINUOUS = {
     "kink": ({"distribution": "laplace", "location": 1}, stats.laplace(1)),
     "scipy": (stats.fisk(3), stats.burr12(3, 1)),
     "truncated": ({"distribution": "normal", "truncate": (8, None)}, stats.truncnorm(8, np.inf)),
+    "bound at 0": ({"distribution": "normal", "truncate": (0, None)}, stats.halfnorm()),
+    "steep": ({"distribution": "weibull", "shape": 0.05}, stats.weibull_min(0.05)),
     "mixture": (
         {
             "distribution": "mixture",
@@ -111,6 +115,43 @@ def test_a_plugins_law_with_only_a_quantile_function():
     registry.register(vr.array_method("cube", "power")(lambda rng: rng.uniform() ** 3))
     x = vr.sample(registry.law("cube", method="interpolation"), size=3, rng=vr.Source.replay([1e-9, 0.3, 0.9]))
     np.testing.assert_allclose(x, [1e-27, 0.027, 0.729], rtol=1e-10)
+
+
+def law_with(exact, **changes):
+    functions = SimpleNamespace(**{name: getattr(exact, name) for name in ("logpdf", "cdf", "sf", "ppf", "isf")})
+    vars(functions).update(changes)
+    registry = vr.Registry()
+    registry.register(vr.Distribution("given", default="any", functions=lambda _: functions))
+    registry.register(vr.array_method("given", "any")(lambda rng: exact.ppf(rng.uniform())))
+    return registry.law("given")
+
+
+@pytest.mark.parametrize("bounds", [None, (-1, 2)], ids=str)
+def test_the_set_up_needs_few_values_of_the_cdf(bounds):
+    """The pieces are fitted at about 30,000 points."""
+    asked = []
+
+    def counted(function):
+        return lambda x: asked.append(np.size(x)) or function(x)
+
+    exact = stats.t(3)
+    Quantiles(vr.law(law_with(exact, cdf=counted(exact.cdf), sf=counted(exact.sf)), truncate=bounds))
+    assert 100 < sum(asked) < 3000
+
+
+def test_a_cdf_that_overshoots_leaves_the_other_tail_alone():
+    """SciPy integrates some CDFs numerically, and that of `geninvgauss(1.5, 2)` passes 1 by 1.6e-8."""
+    exact = stats.norm()
+    law = law_with(exact, sf=lambda x: exact.sf(x) - 1e-8 * (abs(x - 6.5) < 0.1))
+    np.testing.assert_allclose(Quantiles(law)(TAILS), exact.ppf(TAILS), atol=1e-10)
+
+
+@pytest.mark.parametrize(("place", "weight"), [(0.7, 1e-11), (-5, 1e-15)])
+def test_a_faint_spike_is_not_smoothed_away(place, weight):
+    parts = [vr.law("normal"), vr.law("normal", mean=place, sd=1e-9)]
+    law = vr.law("mixture", components=parts, p=[1 - weight, weight])
+    middle = (1 - weight) * stats.norm.cdf(place) + weight / 2
+    assert Quantiles(law)(np.array([middle]))[0] == pytest.approx(place, abs=1e-10)
 
 
 def test_a_uniform_beyond_the_table_gets_the_exact_quantile():

@@ -148,3 +148,11 @@ def test_a_tail_that_scipy_computes_as_one_minus_the_cdf():
 def test_a_law_whose_functions_have_no_digits_left_is_refused():
     with pytest.raises(vr.ParameterError, match="too narrow or too far"):
         vr.law("normal", mean=-1e9, truncate=(0, None)).cdf(1e-9)
+
+
+def test_a_tail_next_to_a_bound_keeps_its_digits():
+    """A difference of the normal's CDFs would have none left at 1e-16 from the bound."""
+    x = np.geomspace(1e-300, 0.1, 600)
+    exact = stats.halfnorm.cdf(x)
+    np.testing.assert_allclose(vr.law("normal", truncate=(0, None)).cdf(x), exact, rtol=1e-12)
+    np.testing.assert_allclose(vr.law("normal", truncate=([[-50], [-60]], 0)).sf(-x), [exact] * 2, rtol=1e-12)

@@ -27,6 +27,11 @@ GOOD_ERROR, WORST_ERROR = 1e-11, 1e-6
 
 LONGEST_STEP = 2.0**64
 
+CLOSE = 2.0**-10
+"""Where a tail has changed by less than this share, the density is so level that Gauss's two points integrate it."""
+
+GAUSS_NODES = (1 + np.array([[-1], [1]]) / 3**0.5) / 2
+
 
 class Differences:
     """The shares of some intervals' masses. `whole`, `low` and `high` have one axis, with an entry for each row.
@@ -58,7 +63,7 @@ class Differences:
 
     def share(self, rows: Rows, x: Floats, upper: bool) -> Floats:
         """Return P(X <= x), or P(X > x) if `upper`."""
-        return self._by_tail(_Tail.share, rows, x, upper)
+        return self._by_tail(_Tail.share if self.discrete else _Tail.fine_share, rows, x, upper)
 
     def invert(self, rows: Rows, p: Floats, upper: bool) -> Floats:
         """Return the least x whose share is at least p, or at most p if `upper`."""
@@ -91,6 +96,20 @@ class _Tail:
         value = (self.whole.sf if self.by_sf else self.whole.cdf)(np.clip(x, self.low, self.high))
         share = np.clip((value - self.start) / self.span, 0.0, 1.0) + 0.0
         return np.where(x < self.low, float(self.upper), np.where(x >= self.high, float(not self.upper), share))
+
+    def fine_share(self, x: Floats) -> Floats:
+        """Return the share, with the density's integral in its place close to the bound, where a difference cancels."""
+        share = self.share(x)
+        close = np.flatnonzero(share < CLOSE * abs(self.start / self.span))
+        if close.size and self.whole.has("logpdf"):
+            tail = self.part(close)
+            bound = tail.high if self.upper else tail.low
+            width = np.clip(x[close], tail.low, tail.high) - bound
+            densities = np.exp(tail.whole.logpdf(bound + width * GAUSS_NODES))
+            integral = densities.mean(axis=0) * abs(width) / abs(tail.span)
+            agrees = abs(integral - share[close]) <= 1e-13 * abs(tail.start / tail.span)  # unlike at an atom or a pole
+            share[close[agrees]] = integral[agrees]
+        return share
 
     def reaches(self, x: Floats, p: Floats) -> NDArray[np.bool_]:
         share = self.share(x)

@@ -3,7 +3,7 @@
 Look-ups are most of a table's cost. A piece takes ten or more, and a cubic four.
 """
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,17 +12,38 @@ from varieties.math import Real, lookup, where
 from varieties_builtin.shared.interpolation.pieces import ABSOLUTE_ERROR, RELATIVE_ERROR, Floats
 from varieties_builtin.shared.interpolation.tables import Table, value_at
 
-OCTAVES, BITS = 20, 9
-"""The tails from 2**-21 to 1/2 are covered, with 2**9 cells for each doubling."""
+OCTAVES = 20
+"""The tails from 2**-21 to 1/2 are covered."""
 
-SHIFT = 52 - BITS
-FIRST_CELL = ((1022 - OCTAVES) << BITS) - 1
-"""The leading bits of the tails in the cell before the first. It holds NaN, and so does the one after the last."""
+FINENESS = (9, 11)
+"""There are 2 to the first power of cells for each doubling, or to the second if that would miss too many values."""
+
+MOST_MISSED = 0.03
+LEAST_TAIL_BITS = (1022 - OCTAVES) << 52
 
 
-def cubics_of(table: Table) -> Floats:
-    """Return four coefficients for each cell and side. The first is NaN where no cubic follows the table."""
-    edges = ((FIRST_CELL + np.arange(1, (OCTAVES << BITS) + 2, dtype=np.int64)) << SHIFT).view(np.float64)
+class Cubics(NamedTuple):
+    """Four coefficients for each cell and side, and how many of a tail's last bits give its place within a cell.
+
+    The first coefficient is NaN where no cubic follows the table, as in the cell before the first and after the last.
+    """
+
+    coefficients: Floats
+    shift: int
+
+
+def cubics_of(table: Table) -> Cubics:
+    """Return the coarsest cubics that serve nearly all of a table's values."""
+    for bits in FINENESS:
+        edges = (LEAST_TAIL_BITS + (np.arange((OCTAVES << bits) + 1, dtype=np.int64) << (52 - bits))).view(np.float64)
+        cells = _fitted(table, edges)
+        if np.diff(edges) @ np.isnan(cells[..., 0]).sum(axis=1) < MOST_MISSED:
+            break
+    return Cubics(np.pad(cells, ((1, 1), (0, 0), (0, 0)), constant_values=np.nan).ravel(), 52 - bits)
+
+
+def _fitted(table: Table, edges: Floats) -> Floats:
+    """Return the coefficients for the cells between some tails, on the lower side and on the upper."""
     tail, width = edges[:-1, None], np.diff(edges)[:, None]
     shares = np.array([0.25, 0.75, 0.1, 0.5, 0.9])[:, None, None]  # Chebyshev's points, then the peaks of the error
     ends = value_at(edges[:, None] * [1, -1], *table)
@@ -37,16 +58,16 @@ def cubics_of(table: Table) -> Floats:
     close = miss * width <= np.minimum(ABSOLUTE_ERROR, RELATIVE_ERROR * tail) * abs(rise)
     # A cell that spans few floats may be a staircase of atoms, whose exact values the table has.
     smooth = (2 * abs(c2) + 3 * abs(c3) <= abs(c1) / 4) & ((rise == 0) | (abs(rise) > 64 * np.spacing(abs(first))))
-    cells = np.stack([np.where(close & smooth, first, np.nan), c1, c2, c3], axis=-1)
-    return np.pad(cells, ((1, 1), (0, 0), (0, 0)), constant_values=np.nan).ravel()
+    return np.stack([np.where(close & smooth, first, np.nan), c1, c2, c3], axis=-1)
 
 
 @vr.kernel
-def cubic_at(v: Real, cubics: Any) -> Real:
+def cubic_at(v: Real, cubics: Floats, shift: Real) -> Real:
     """Return the value at a signed tail; NaN where no cubic serves."""
     bits = abs(v).view(np.int64)
-    row = ((bits >> SHIFT) - FIRST_CELL) * 8 + where(v < 0.0, 4, 0)
-    t = (bits & (2**SHIFT - 1)) * 2.0**-SHIFT
+    row = ((bits >> shift) - (LEAST_TAIL_BITS >> shift) + 1) * 8 + where(v < 0.0, 4, 0)
+    last_bits = (2**52 - 1) >> (52 - shift)
+    t = (bits & last_bits) * (1.0 / (last_bits + 1))
     return lookup(cubics, row) + t * (
         lookup(cubics, row + 1) + t * (lookup(cubics, row + 2) + t * lookup(cubics, row + 3))
     )

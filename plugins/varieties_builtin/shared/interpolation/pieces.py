@@ -34,11 +34,11 @@ def constant_pieces(starts: Floats, values: Floats | float) -> Floats:
     return rows
 
 
-def fitted_pieces(curve: Curve, seeds: Floats) -> Floats:
+def fitted_pieces(curve: Curve, seeds: Floats, noise: float = 0.0) -> Floats:
     """Return pieces that follow a curve from the first of its seeds to the last, in order.
 
     The seeds are rising values of the parameter, about one for each doubling of the tail, and no two neighbours lie
-    on opposite sides of 0.
+    on opposite sides of 0. `noise` is the error of the curve's small tails, which no piece need beat.
     """
     # Chebyshev's points. The even ones are interpolated, and the odd ones lie where the error then peaks.
     nodes = (1 - np.cos(np.linspace(0, np.pi, 2 * DEGREE + 1)))[:, None] / 2
@@ -51,7 +51,7 @@ def fitted_pieces(curve: Curve, seeds: Floats) -> Floats:
         v, x = curve(points)
         rows, error = _interpolants(v, x)
         tail = np.maximum(np.minimum(abs(v[0]), abs(v[-1])), SMALLEST_TAIL)
-        allowed = np.minimum(ABSOLUTE_ERROR, RELATIVE_ERROR * tail)
+        allowed = np.minimum(ABSOLUTE_ERROR, RELATIVE_ERROR * tail + 4 * noise)
         flat = (v[-1] - v[0] <= allowed) | (x[0] == x[-1]) | (np.nextafter(left, right) == right)
         rows[flat] = constant_pieces(v[0, flat], x[-1, flat])
         done = flat | (error <= allowed)

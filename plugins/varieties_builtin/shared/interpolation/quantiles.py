@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 import varieties as vr
 from varieties.math import Real
-from varieties_builtin.shared.interpolation.cubics import cubic_at, cubics_of
+from varieties_builtin.shared.interpolation.cubics import Cubics, cubic_at, cubics_of
 from varieties_builtin.shared.interpolation.pieces import (
     BOTTOM,
     SMALLEST_TAIL,
@@ -19,14 +19,18 @@ from varieties_builtin.shared.interpolation.pieces import (
     constant_pieces,
     fitted_pieces,
 )
-from varieties_builtin.shared.interpolation.tables import Table, signed_tail, step_at, table_of, value_at
+from varieties_builtin.shared.interpolation.surrogate import Surrogate
+from varieties_builtin.shared.interpolation.tables import Guide, Table, signed_tail, step_at, table_of, value_at
 
 DECLARED: dict[str, Any] = {"error": 1e-12, "citation": "Derflinger, Hörmann and Leydold 2010"}
 
 MOST_ATOMS = 2**16
 """The most values that are listed on each side of an atomic law's median."""
 
-_tables: weakref.WeakKeyDictionary[vr.Law, tuple[Table, Floats | None]] = weakref.WeakKeyDictionary()
+TINY = 2.0**-1000
+"""The shortest distance between values that is tried. Floats lose digits a little below it."""
+
+_tables: weakref.WeakKeyDictionary[vr.Law, tuple[Table, Cubics | None]] = weakref.WeakKeyDictionary()
 
 
 class Half(NamedTuple):
@@ -44,22 +48,57 @@ def _halves(law: vr.Law) -> tuple[Half, Half]:
     def from_above(v: Floats) -> Floats:
         return law.isf(-v) if law.has("isf") else law.quantile(np.minimum(1 + v, 1 - 2.0**-53))
 
-    upper = Half(-levels[::-1], (lambda x: -law.sf(x)) if law.has("cdf") else None, from_above)
-    return upper, Half(levels, law.cdf if law.has("cdf") else None, law.quantile)
+    # An integrated CDF may overshoot, and a tail of the wrong sign would count for the other half.
+    above, below = lambda x: -np.maximum(law.sf(x), 0.0), lambda x: np.maximum(law.cdf(x), 0.0)
+    upper = Half(-levels[::-1], above if law.has("cdf") else None, from_above)
+    return upper, Half(levels, below if law.has("cdf") else None, law.quantile)
 
 
-def _smooth_pieces(half: Half) -> Floats:
-    """Follow the CDF, which is usually far cheaper than the quantile function."""
-    tail = half.tail
-    if tail is None:
+def _smooth_pieces(half: Half, end: float) -> Floats:
+    """Follow the CDF, which is usually far cheaper than the quantile function. `end` is that of the law's support."""
+    if half.tail is None:
         return fitted_pieces(lambda v: (v, np.asarray(half.inverse(v), np.float64)), half.levels)
-    seeds = np.asarray(half.inverse(half.levels), np.float64)
-    seeds = seeds[np.isfinite(seeds)]
-    if not seeds.size:
+    inward = np.sign(half.levels[0])
+    outer, median = _extent(half, end)
+    if np.isnan(median):
         return constant_pieces(half.levels[:1], np.nan)
+
+    # Probes past the median tell where the half may stop, and the law's scale.
+    probes = median + inward * np.ldexp(max(abs(np.spacing(median)), TINY), np.arange(2, 2000, 8))
+    probes = probes[: np.count_nonzero(abs(probes - median) < min(256 * abs(outer - median), 1e300)) + 1]
+    passed = np.fmax.accumulate(abs(half.tail(probes)))
+    inner, further = probes.take(np.searchsorted(passed, [0.5 + 1e-12, 0.52]), mode="clip")
+    if np.isfinite(end):
+        closest = end + inward * max(256 * abs(np.spacing(end)), TINY)
+        tail = Surrogate(half.tail, end, inward * max(inward * closest, inward * outer), inner)
+    else:
+        tail = Surrogate(half.tail, 2 * further - median, inner, outer)
+
+    # Going outward, take the first point that is beyond each level. An integrated CDF may be nonsense further on.
+    order = np.argsort(-inward * tail.points)
+    points, tails = np.append(tail.points[order], outer), np.append(inward * tail.tails[order], 0.0)
+    least = np.fmin.accumulate(tails)
+    seeds = np.append(points[np.searchsorted(-least, -abs(half.levels))], [median, inner])
     seeds = np.append(seeds, np.clip(0.0, seeds.min(), seeds.max()))
+    rises = tails - least
+    noise = rises.max(initial=0, where=rises > 1e-6 * tails)
     # With the float before it, a seed encloses any atom that it has fallen on.
-    return fitted_pieces(lambda x: (tail(x), x), np.unique([seeds, np.nextafter(seeds, -np.inf)]))
+    return fitted_pieces(lambda x: (tail(x), x), np.unique([seeds, np.nextafter(seeds, -np.inf)]), noise)
+
+
+def _extent(half: Half, end: float) -> tuple[float, float]:
+    """Return a value beyond a half's smallest tail, and the median. Both are NaN if it has no finite quantile."""
+    assert half.tail is not None
+    inward = np.sign(half.levels[0])
+    outer, median = np.asarray(half.inverse(inward * np.array([2.0**-64, 0.5])), np.float64)
+    if np.isfinite([outer, median]).all():
+        if abs(half.tail(np.nextafter([outer], -inward * np.inf))[0]) < SMALLEST_TAIL:
+            return outer, median
+        if np.isfinite(end):
+            return end, median
+    found = inward * np.asarray(half.inverse(half.levels), np.float64)  # the quantile function gives out far away
+    found[np.isinf(found)] = np.nan
+    return inward * np.fmin.reduce(found), inward * np.fmax.reduce(found)
 
 
 def _atom_pieces(half: Half, integers: bool) -> Floats:
@@ -88,6 +127,12 @@ def _atom_pieces(half: Half, integers: bool) -> Floats:
     return rows[np.append(rows[:-1, START] < rows[1:, START], True)] if len(rows) else rows
 
 
+def _ends(law: vr.Law) -> tuple[float, float]:
+    """Return the upper end of the support, and the lower."""
+    low, high = law.support.low, law.support.high
+    return np.inf if high is None else float(high), -np.inf if low is None else float(low)
+
+
 def _has_steps(law: vr.Law) -> bool:
     return law.atomic and law.has("cdf")
 
@@ -98,7 +143,10 @@ def _tabulated(law: vr.Law) -> Table:
         raise vr.ParameterError(
             f"Interpolation works in floats, which skip integers beyond 2**53, where {law!r} lies. Use another method."
         )
-    upper, lower = (_atom_pieces(half, integers) if _has_steps(law) else _smooth_pieces(half) for half in _halves(law))
+    upper, lower = (
+        _atom_pieces(half, integers) if _has_steps(law) else _smooth_pieces(half, end)
+        for half, end in zip(_halves(law), _ends(law), strict=True)
+    )
     untabulated = constant_pieces(np.array([-1.0]), np.nan)
     upper = np.concatenate([untabulated, upper])
     # The halves are fitted apart, so the lower one must be kept from passing the upper one's first value.
@@ -108,15 +156,15 @@ def _tabulated(law: vr.Law) -> Table:
 
 
 @vr.kernel
-def _by_cubics(u: Real, cubics: Any) -> tuple[Real, Real]:
-    x = cubic_at(signed_tail(u), cubics)
-    return x, x != x
+def _by_cubics(u: Real, cubics: Floats, shift: Real) -> tuple[Real, Real]:
+    x = cubic_at(signed_tail(u), cubics, shift)
+    return x, x == x
 
 
 @vr.kernel
-def _by_steps(u: Real, pieces: Any, guide: Any) -> tuple[Real, Real]:
+def _by_steps(u: Real, pieces: Floats, guide: Guide) -> tuple[Real, Real]:
     x = step_at(signed_tail(u), pieces, guide)
-    return x, x != x
+    return x, x == x
 
 
 class Quantiles:
@@ -132,11 +180,12 @@ class Quantiles:
 
     def __call__(self, u: Floats) -> NDArray[Any]:
         """Return the values at some probabilities, or at some signed tails: `signed_tail` leaves those as they are."""
-        x, missing = _by_steps(u, *self._table) if self._cubics is None else _by_cubics(u, self._cubics)
-        if (lanes := np.flatnonzero(missing)).size:
-            x[lanes] = self._rare(signed_tail(u[lanes]))
-            return x  # as floats, since these may be beyond int64
-        return x.astype(np.int64) if self._integers else x
+        x, found = _by_steps(u, *self._table) if self._cubics is None else _by_cubics(u, *self._cubics)
+        if np.all(found):  # traced code takes this as a condition, and leaves the other values to Python
+            return x.astype(np.int64) if self._integers else x
+        lanes = np.flatnonzero(~found)
+        x[lanes] = self._rare(signed_tail(u[lanes]))
+        return x  # as floats, since these may be beyond int64
 
     def _rare(self, v: Floats) -> Floats:
         x = value_at(v, *self._table)

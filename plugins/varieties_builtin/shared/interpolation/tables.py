@@ -1,6 +1,6 @@
 """A table of pieces, and the vector code that evaluates it."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 import varieties as vr
 from varieties.math import Real, floor, iterate, lookup, minimum, where
 from varieties_builtin.shared.interpolation.pieces import BOTTOM, DEGREE, START, TOP, WIDTH, Floats
+
+Guide = NDArray[np.int64]
 
 CELLS = 2**14
 """The guide divides the signed tails into so many equal cells. Most lie within one piece, and need no search."""
@@ -17,7 +19,7 @@ class Table(NamedTuple):
     """Pieces in one flat array, and for each cell of the guide its first and last piece, packed in one integer."""
 
     pieces: Floats
-    guide: NDArray[np.int64]
+    guide: Guide
 
 
 def table_of(rows: Floats) -> Table:
@@ -28,7 +30,7 @@ def table_of(rows: Floats) -> Table:
 
 
 @vr.kernel
-def _halve(first: Real, last: Real, v: Real, pieces: Any) -> tuple[tuple[Real, Real], Real]:
+def _halve(first: Real, last: Real, v: Real, pieces: Floats) -> tuple[tuple[Real, Real], Real]:
     middle = (first + last + 1) >> 1
     reached = lookup(pieces, middle * WIDTH + START) < v
     first, last = where(reached, middle, first), where(reached, last, middle - 1)
@@ -36,7 +38,7 @@ def _halve(first: Real, last: Real, v: Real, pieces: Any) -> tuple[tuple[Real, R
 
 
 @vr.kernel
-def _row_of(v: Real, pieces: Any, guide: Any) -> Real:
+def _row_of(v: Real, pieces: Floats, guide: Guide) -> Real:
     """Return where the last piece that starts before v lies in the flat array."""
     packed = lookup(guide, floor(v * CELLS) + CELLS // 2)
     first, last = packed & 0xFFFF_FFFF, packed >> 32
@@ -50,7 +52,7 @@ def signed_tail(u: Real) -> Real:
 
 
 @vr.kernel
-def value_at(v: Real, pieces: Any, guide: Any) -> Real:
+def value_at(v: Real, pieces: Floats, guide: Guide) -> Real:
     """Return the table's value at a signed tail; NaN where it has none."""
     row = _row_of(v, pieces, guide)
     start = lookup(pieces, row + START)
@@ -62,6 +64,6 @@ def value_at(v: Real, pieces: Any, guide: Any) -> Real:
 
 
 @vr.kernel
-def step_at(v: Real, pieces: Any, guide: Any) -> Real:
+def step_at(v: Real, pieces: Floats, guide: Guide) -> Real:
     """Return the value at a signed tail of a table whose pieces are all constant; NaN where it has none."""
     return lookup(pieces, _row_of(v, pieces, guide) + BOTTOM)
