@@ -24,6 +24,7 @@ def main():
     import files
     import generator_rows
     import inversion
+    import jobs
     import programs
     import quantiles
     import queues
@@ -46,6 +47,7 @@ def main():
         "sizes": scaling.sizes,
         "cold": scaling.cold,
         "inversion": inversion.run,
+        "jobs": jobs.run,
         "quantiles": quantiles.run,
         "queue": queues.run,
         "sources": sources.run,

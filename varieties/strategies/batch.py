@@ -22,6 +22,7 @@ from varieties.engine.tracing.guards import Untraceable, unguarded
 from varieties.engine.vector.attempts import Attempt, Outcomes
 from varieties.errors import ParameterError, SamplingError
 from varieties.math import Real
+from varieties.strategies.sums import sums
 from varieties.stream import hash_key
 
 MOST_NESTED_DRAWS = 2**15
@@ -126,12 +127,41 @@ class Batch:
 
         Term j of position i depends on (i, j) alone, whatever the counts. Terms are numbered from `start`.
         """
-        wanted = np.asarray(counts)
-        if wanted.dtype.kind not in "iu" or wanted.shape not in ((), (1,), (self._size,)) or (wanted < 0).any():
-            raise ParameterError(f"{self._label}: repeat needs a count >= 0 for each position, got {counts!r}.")
-        wanted = np.broadcast_to(wanted.astype(np.int64, copy=False), self._size)
+        wanted = self._counts("repeat", counts)
         _, supply = self._next(())
         return self._fresh(supply.repeated(wanted, start), int(wanted.sum()))
+
+    def sum(self, law: Any, counts: ArrayLike) -> NDArray[Any]:
+        """Draw `counts[i]` values of a law for position i, and return their sum.
+
+        The terms are those of `rng.repeat(counts).sample(law)`, but they are never all in memory, and compiled code
+        adds them as it draws them where it can.
+
+        Args:
+            law: A law of single numbers. Its array parameters have an entry for each position.
+            counts: The number of terms, for each position or for all.
+
+        Returns:
+            A sum for each position: int64 if the law's values are integers, and float64 otherwise.
+
+        Examples:
+            >>> die = vr.law("integers", low=1, high=7)
+            >>> vr.batch(3, rng=42).sum(die, [0, 1, 100])
+            array([  0,   2, 345])
+        """
+        law, wanted = self._laws.law(law), self._counts("sum", counts)
+        if law.value_shape or (law.labels is not None and law.labels.dtype.kind not in "iubf"):
+            raise ParameterError(f"{self._label}: sum needs a law whose values are single numbers, got {law!r}.")
+        law.require_fit((self._size,))
+        totals, uniforms = sums(law, self._next(())[1], wanted, self._label)
+        self._ledger.uniforms[0] += uniforms
+        return totals
+
+    def _counts(self, caller: str, counts: ArrayLike) -> NDArray[np.int64]:
+        wanted = np.asarray(counts)
+        if wanted.dtype.kind not in "iu" or wanted.shape not in ((), (1,), (self._size,)) or (wanted < 0).any():
+            raise ParameterError(f"{self._label}: {caller} needs a count >= 0 for each position, got {counts!r}.")
+        return np.broadcast_to(wanted.astype(np.int64, copy=False), self._size)
 
     def child(self, name: str) -> Batch:
         """Return the same positions with independent randomness, for one purpose. Asking twice replays."""

@@ -6,7 +6,7 @@ count leaves the other terms as they were. The values are as portable as those o
 
 import functools
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,7 +20,7 @@ MOST_TERMS = 10**9
 """Every term is drawn, so one longer sum would look like a hang."""
 
 BLOCK = 2**16
-"""So many terms of a sum are added up at a time. It sets the rounding, so it must never change."""
+"""So many values of the sums' functions are computed at a time."""
 
 # The families whose sums stay in the family: the parameters of a sum of n >= 1 terms.
 SUMS: dict[str, Callable[..., dict[str, Any]]] = {
@@ -174,33 +174,17 @@ compound = vr.Distribution(
 )
 
 
-def pieces(counts: NDArray[np.int64]) -> Iterator[tuple[NDArray[np.intp], NDArray[np.int64], int]]:
-    """Yield positions, how many terms each is to draw, and the number of the first. No piece has 2 BLOCK terms."""
-    for first in range(0, counts.max(), BLOCK):
-        lanes = np.flatnonzero(counts > first)
-        sizes = np.minimum(counts[lanes] - first, BLOCK)
-        cuts = np.flatnonzero(np.diff((np.cumsum(sizes) - 1) // BLOCK)) + 1
-        for part, own in zip(np.split(lanes, cuts), np.split(sizes, cuts), strict=True):
-            yield part, own, first
-
-
 @vr.array_method("compound", "sum", portable=True)
 def total(rng: vr.Batch, count: vr.Law | None, terms: Any, severity: vr.Law) -> NDArray[Any]:
-    """Draw the count, then add up so many terms, in order."""
+    """Draw the count, then add up so many terms, in order.
+
+    Every term is drawn by the severity's own method, so the time grows with the count. Term j of a value has the same
+    random numbers whatever the count is. A larger count therefore keeps the earlier terms and adds new ones.
+    """
     counts = np.broadcast_to(terms if count is None else rng.sample(count), len(rng)).astype(np.int64)
     if counts.max() > MOST_TERMS:
         raise vr.ParameterError(f"compound: a sum may have 1e9 terms, got {counts.max()}. Use a smaller count.")
-    sums, whole_sums = np.zeros(len(rng)), np.zeros(len(rng), np.int64) if gives_integers(severity) else None
-    for lanes, sizes, first in pieces(counts):
-        owners = np.repeat(np.arange(len(lanes)), sizes)
-        law = severity[lanes[owners]] if severity.batch_shape else severity
-        values = rng.child("terms")[lanes].repeat(sizes, start=first).sample(law)
-        sums[lanes] += np.bincount(owners, values)  # which adds from left to right, unlike sum and reduceat
-        if whole_sums is not None:
-            whole_sums[lanes] += np.add.reduceat(values, np.cumsum(sizes) - sizes, dtype=np.int64)
-    if whole_sums is not None and (abs(sums - whole_sums) > 2.0**62).any():
-        raise vr.ValueOverflowError("compound: a sum is beyond the range of int64. Use a smaller count or severity.")
-    return sums if whole_sums is None else whole_sums
+    return rng.child("terms").sum(severity, counts)
 
 
 @vr.hookimpl
