@@ -181,3 +181,16 @@ def test_the_area_of_a_disc():
 
     found, error = regions.areas(inside, 2, np.zeros(0), 8, 10**5, np.random.default_rng(1))
     assert (found[1], error) == pytest.approx((0.16 * math.pi, 0), abs=1e-12)
+
+
+def test_a_pole_that_a_location_moves_to_0_keeps_its_rounding():
+    result = vr.check("arcsine", "inversion", size=1000, rng=1, location=0.5, scale=0.5).cases[0]["exact"]
+    assert result.passed
+    assert result.statistic is not None
+
+
+@pytest.mark.parametrize("df", [1, 30, 1e7])
+def test_the_error_that_fishers_approximation_declares_is_its_largest(df):
+    case = vr.check("chi-square", "sqrt", size=1000, rng=1, df=df).cases[0]
+    assert case["exact"].passed
+    assert case["exact"].statistic > 0.99 * case.error

@@ -109,7 +109,7 @@ class Audit:
         )
 
     def reports(self, jobs: list[Job], workers: int | None, timeout: float | None) -> Iterator[tuple[int, CaseReport]]:
-        """Yield each job's number and report as it ends."""
+        """Yield each job's number and report, in the order of the jobs."""
         forks = not (self.library.module in THREADED and self.library.module in sys.modules)
         seconds = timeout or 2 * self.level.patience
         pool = Pool(self.tasks(jobs), self.tasks, workers or thread_count(), seconds, forks)
@@ -160,5 +160,5 @@ def audit(
         raise ParameterError(f"timeout must be a number of seconds above 0, got {timeout!r}.")
     count, origin = None if workers is None else whole_number("workers", workers, 1), versioned(chosen)
     request = Audit(registry, chosen, level_named(level, size), seed_of(rng), [only] if isinstance(only, str) else only)
-    done = dict(request.reports(request.jobs(), count, timeout))
-    return Report(tuple(done[k] for k in sorted(done)), request.level.name, request.seed, origin)
+    done = tuple(report for _, report in request.reports(request.jobs(), count, timeout))
+    return Report(done, request.level.name, request.seed, origin)

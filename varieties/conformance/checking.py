@@ -30,20 +30,24 @@ def check(
     registry: Registry | None = None,
     **parameters: Any,
 ) -> Report:
-    """Test whether a sampler is right. One that is fails less than once in a million calls.
+    """Test whether a sampler's values follow their distribution, and are independent.
+
+    The sampler may be one of the methods, a function of your own (`draw`), or a sample that is already drawn
+    (`values`). Each set of parameters that is tried is a *case*. A correct sampler fails by chance in fewer than one
+    call in a million.
 
     Args:
         distribution: A name, or a law, which brings its parameters and its method.
         method: A method or its name; by default every method of the distribution.
-        level: `quick` draws up to 1e5 values a case, `standard` 1e7 and `deep` 1e9.
+        level: `quick` draws up to 1e5 values per case, `standard` 1e7 and `deep` 1e9.
         rng: A `Stream`, or any seed that `Stream` takes.
         draw: An outside sampler to test, `draw(size, seed, **parameters)`.
-        values: A finished sample to test, one value a row, in the order that it was drawn.
+        values: A finished sample to test, one value per row, in the order that it was drawn.
         size: How many values to test in each case, however long they take. By default the level decides.
         truncate: Inclusive bounds `(low, high)`.
         registry: Where names are looked up; by default the shared registry.
-        **parameters: Without any, the distribution's cases and the edges of each method's range are tried.
-            Above `quick`, so are random parameters.
+        **parameters: The parameters to test at. If there are none, it tries those that the distribution lists and
+            the edges of each method's range. At `standard` and `deep` it also searches random parameters.
 
     Returns:
         A report, which is true if the sampler passed and prints as a summary.
@@ -54,7 +58,8 @@ def check(
     Examples:
         >>> vr.check("gamma", "cheng", "quick", shape=2.5, rng=1).passed
         True
-        >>> too_wide = lambda size, seed: np.random.default_rng(seed).normal(0, 1.05, size)
+        >>> def too_wide(size, seed):
+        ...     return np.random.default_rng(seed).normal(0, 1.05, size)
         >>> vr.check("normal", level="quick", sd=1, draw=too_wide, rng=1).passed
         False
     """

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from varieties.conformance import cases
 from varieties.conformance.cases import Case
 from varieties.conformance.screening import deviations
+from varieties.conformance.subjects import MethodSubject
 from varieties.conformance.trial import Trial
 from varieties.laws import Law
 from varieties.validation.intervals import show
@@ -61,9 +62,8 @@ def _other_values(law: Law, x: Array) -> Iterator[tuple[str, Array]]:
             yield f"once {name} is added to each value. The sampler seems to use a shifted form", x + value
 
 
-def _other_parameters(law: Law) -> Iterator[tuple[str, Case]]:
-    """Yield words for each change of the parameters, and the changed parameters."""
-    numeric = cases.numeric_parameters(law)
+def _other_parameters(numeric: Case) -> Iterator[tuple[str, Case]]:
+    """Yield words for each change of some parameters, and the changed parameters."""
     for name, value in numeric.items():
         for words, reading in (MATRIX_READINGS if np.ndim(value) == 2 else READINGS).items():
             with contextlib.suppress(np.linalg.LinAlgError):
@@ -88,9 +88,12 @@ def explanation(trial: Trial) -> str | None:
     if not distance(law, x) > MISFIT:
         return None
     given = {**cases.numeric_parameters(law), **cases.other_parameters(law), "truncate": law.truncate}
+    # A method can't misread a scale or a location that the engine applies for it.
+    unseen = law.distribution.placed if isinstance(trial.subject, MethodSubject) and not law.truncate else ()
+    seen = {name: value for name, value in cases.numeric_parameters(law).items() if name not in unseen}
     laws = (
         (words, cases.law_at(registry, law.distribution, None, given | each), x)
-        for words, each in _other_parameters(law)
+        for words, each in _other_parameters(seen)
     )
     shifted = ((words, law, values) for words, values in _other_values(law, x))
     for words, other, values in itertools.chain(shifted, laws) if law.discrete else itertools.chain(laws, shifted):

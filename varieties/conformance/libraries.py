@@ -39,7 +39,8 @@ class Library:
         ...     rng = random.Random(seed)
         ...     return [$call for _ in range(size)]
         ... '''
-        >>> tiny = vr.Library("tiny", template, {"expovariate": ("exponential", "rng.expovariate(1 / scale)")})
+        >>> call = "rng.expovariate(1 / scale)"
+        >>> tiny = vr.Library("tiny", template, {"expo": ("exponential", call)})
         >>> vr.audit(tiny, "quick", rng=1).passed
         True
     """

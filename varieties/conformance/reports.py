@@ -16,22 +16,30 @@ SMALL = 10
 
 @dataclass(frozen=True)
 class CaseReport:
-    """What the checks found of one sampler at one set of parameters.
+    """The results for one case, which is one sampler at one set of parameters.
+
+    Index it by the name of a test to get that test's `Result`.
 
     Attributes:
         distribution: The name of the distribution.
         method: The name of the method; `draw` for an outside sampler and `values` for a finished sample.
         parameters: The parameters, as text.
-        results: One for each test that applied.
+        results: The result of each test that applied.
         size: How many values were drawn.
-        error: The declared error of the CDF that it was held to; 0 if it was held to be exact.
+        error: The error of the CDF that an approximate method declares, and was allowed. It is 0 for an exact one.
         threshold: A test failed if its p-value was below this.
-        cdf_sensitivity: An error of the CDF this large would very likely have been seen; None if it has no CDF.
-        mass_sensitivity: The same for the mass of a tail that is cut off.
+        cdf_sensitivity: The smallest error of the CDF that the tests would very likely have found. It is None if the
+            law has no CDF.
+        mass_sensitivity: The smallest probability of a missing tail that they would very likely have found.
         seconds: The CPU time that it took.
         usual_size: How many values a sample has at this level.
         stopped: `refused` or `ERROR` if an outside sampler raised an error in place of giving values.
         script: In an audit, a Python script that shows a failure without Varieties.
+
+    Examples:
+        >>> case = vr.check("gamma", "cheng", "quick", shape=2.5, rng=1).cases[0]
+        >>> case.title, case.verdict, case["fit"].passed
+        ('gamma cheng (shape=2.5)', 'passed', True)
     """
 
     distribution: str
@@ -105,13 +113,21 @@ def _finite(value: Any) -> Any:
 
 @dataclass(frozen=True, repr=False)
 class Report:
-    """What `vr.check` and `vr.audit` return. It is true if it passed, and prints as a summary.
+    """The results of a run of `vr.check` or `vr.audit`.
+
+    A report is true if the sampler passed, so `assert report` works. Printing it gives each case and a summary.
 
     Attributes:
         cases: A report for each method and set of parameters.
         level: The name of the level.
-        seed: As `rng=`, it draws the same values again.
+        seed: The seed of the run. Pass it as `rng` to draw the same values again.
         origin: Where the values came from, if not from a method on a stream: a file, a source, or a library.
+
+    Examples:
+        >>> too_low = vr.sample("normal", mean=-0.2, size=5000, rng=1)
+        >>> report = vr.check("normal", level="quick", values=too_low, rng=1)
+        >>> bool(report), report.failures[0].name
+        (False, 'cdf')
     """
 
     cases: tuple[CaseReport, ...]
@@ -132,7 +148,7 @@ class Report:
 
     @property
     def failures(self) -> list[Result]:
-        """Those that failed, and any refusals too unless the report passed."""
+        """The results of the tests that failed, with any refusals by the sampler. It is empty if the report passed."""
         return [] if self.passed else [result for case in self.cases for result in case.failures]
 
     @property

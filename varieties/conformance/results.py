@@ -17,7 +17,13 @@ class Histogram:
         of: What was counted, such as `value` or the name of a margin.
         edges: Cell k holds the values above `edges[k]`, up to and including `edges[k + 1]`.
         observed: The count in each cell.
-        expected: What the law predicts for it.
+        expected: The mean count in each cell if the sampler is correct.
+
+    Examples:
+        >>> report = vr.check("normal", "polar", "quick", sd=1, size=5000, rng=1)
+        >>> counts = report.cases[0]["cdf"].histogram
+        >>> int(counts.observed.sum()), round(counts.expected.sum())
+        (5000, 5000)
     """
 
     of: str
@@ -32,11 +38,17 @@ class Result:
 
     Attributes:
         name: The test's name.
-        statistic: The figure that it judged, if there is one.
-        p_value: How often a right sampler gives a figure so extreme; None if chance plays no part.
-        finding: What it saw, in words.
-        passed: Whether that is acceptable.
-        histogram: The counts behind it, if it has any.
+        statistic: The number that the test computed from the sample, if there is one.
+        p_value: The probability that a correct sampler gives so extreme a statistic. It is None for a test in which
+            chance plays no part.
+        finding: What the test found, in words.
+        passed: Whether the sampler passed this test.
+        histogram: The counts that the test compared, if it has any.
+
+    Examples:
+        >>> report = vr.check("normal", "polar", "quick", sd=1, size=5000, rng=1)
+        >>> report.cases[0]["support"].finding
+        'all 5,000 values are finite and in the support'
     """
 
     name: str
@@ -59,7 +71,8 @@ class Check:
     Examples:
         >>> from varieties.conformance import Result
         >>> def has_spread(trial):
-        ...     return Result("spread", finding="the values differ", passed=bool(np.ptp(trial.values) > 0))
+        ...     differ = bool(np.ptp(trial.values) > 0)
+        ...     return Result("spread", finding="they differ", passed=differ)
         >>> vr.Check("spread", has_spread).name
         'spread'
     """

@@ -21,7 +21,7 @@ def crash(code: int) -> str:
 def reports(
     jobs: Sequence[Job], pool: Pool[CaseReport], finish: Callable[[Job, CaseReport], CaseReport] | None = None
 ) -> Iterator[tuple[int, CaseReport]]:
-    """Yield each job's number and report as it ends.
+    """Yield each job's number and report, in the order of the jobs.
 
     Args:
         jobs: What the pool's tasks stand for.
@@ -29,6 +29,17 @@ def reports(
         finish: Completes the report of a job that hung or crashed. Without it, a method that hangs once is
             not given its other cases.
     """
+    ended, turn = dict[int, CaseReport](), 0
+    for k, report in _as_they_end(jobs, pool, finish):
+        ended[k] = report
+        while turn in ended:
+            yield turn, ended.pop(turn)
+            turn += 1
+
+
+def _as_they_end(
+    jobs: Sequence[Job], pool: Pool[CaseReport], finish: Callable[[Job, CaseReport], CaseReport] | None
+) -> Iterator[tuple[int, CaseReport]]:
     for k, report, code in pool.outcomes():
         if report is None:
             failure = (

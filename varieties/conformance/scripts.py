@@ -55,9 +55,10 @@ def _counts(trial: Trial, case: CaseReport) -> Iterator[Evidence]:
         surprise = deviances(seen, wanted) + deviances(size - seen, size - wanted)
         k = int(surprise.argmax())
         ends = zip((">", "<="), (edges[first[k]], edges[stop[k]]), strict=True)
-        test, share = " & ".join(f"(x {sign} {end!r})" for sign, end in ends if math.isfinite(end)), wanted[k] / size
+        tests, share = [f"x {sign} {end!r}" for sign, end in ends if math.isfinite(end)], wanted[k] / size
+        test = " & ".join(f"({each})" for each in tests) if len(tests) > 1 else "".join(tests) or "x == x"
         words = _about(share * (share > 1e-200), math.sqrt(share * (1 - share) / size))
-        yield math.sqrt(surprise[k]), _shown(f"np.mean({test or 'x == x'})", "Share of the values there", words)
+        yield math.sqrt(surprise[k]), [f"share = np.mean({test})", *_shown("share", "Share", words)]
 
 
 def _entries(trial: Trial) -> Iterator[Evidence]:

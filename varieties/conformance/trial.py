@@ -34,7 +34,7 @@ MOST_SCORES = 2**24
 
 
 class Trial:
-    """What a check is given.
+    """The sample of one case and its law, which the suite passes to the function of each `Check`.
 
     Attributes:
         law: The law that the values should follow.
@@ -43,7 +43,7 @@ class Trial:
         size: The size of the whole sample.
         error: The declared error of the CDF; 0 for an exact sampler.
         precision: How the values were rounded: to float64, to float32, or to some decimal digits.
-        stream: For whatever randomness a check needs. Take a child of it.
+        stream: A stream for any random numbers that a check needs. Use a child of it, named after the check.
     """
 
     def __init__(

@@ -94,8 +94,11 @@ def square_root_error(df: float) -> float:
 
     held = min(df, 1e5)
     centre = np.sqrt(2 * held - 1)
-    root = np.linspace(max(centre - 6, 0), centre + 6, 12001)
-    gaps = special.ndtr(root - centre) - special.ndtr(-root - centre) - special.chdtr(held, root * root / 2)
+    peak = centre
+    for reach in (6, 1e-3):  # the first grid alone falls short of the peak by up to 1e-8
+        root = np.linspace(max(peak - reach, 0), peak + reach, 12001)
+        gaps = special.ndtr(root - centre) - special.ndtr(-root - centre) - special.chdtr(held, root * root / 2)
+        peak = root[np.abs(gaps).argmax()]
     return float(np.abs(gaps).max() * np.sqrt(held / df))
 
 

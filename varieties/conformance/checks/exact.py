@@ -183,7 +183,9 @@ def _allowed(trial: Trial, found: Computed) -> Floats:
     cell = np.searchsorted(partition.edges, found.edges)
     density = partition.probabilities / np.diff(partition.bounds)
     rounded = not trial.law.discrete or abs(found.edges).max() > 2**50
-    return allowed + rounded * ROUNDING * abs(found.edges) * np.maximum(density[cell], np.r_[density, 0.0][cell + 1])
+    # A value near 0 that a location has shifted there keeps the rounding error that it had before.
+    size = np.maximum(abs(found.edges), abs(found.edges - (trial.law.arguments.placement.location or 0)))
+    return allowed + rounded * ROUNDING * size * np.maximum(density[cell], np.r_[density, 0.0][cell + 1])
 
 
 def _own_disagreement(law: Law, edges: Floats, below: Floats) -> float:
