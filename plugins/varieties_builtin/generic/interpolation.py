@@ -50,7 +50,13 @@ def setup(untruncated: vr.Law, truncate_low: float, truncate_high: float) -> tup
 
 
 def interpolation(rng: vr.Batch, quantiles: Quantiles, labels: NDArray[Any] | None) -> NDArray[Any]:
-    """Inversion from a table: polynomial pieces for a continuous law, and the exact steps for a discrete one."""
+    """Inversion from a table: polynomial pieces for a continuous law, and the exact steps for a discrete one.
+
+    The set-up evaluates the CDF at some values, and fits polynomials that give the value as a function of its
+    probability. It splits each piece until the piece's error is small enough, and keeps the table with the law. A draw
+    takes one uniform, finds its piece and evaluates the polynomial, so a larger uniform never gives a smaller value.
+    The upper half of the law is tabulated by its survival function, so that both tails keep their digits.
+    """
     x = quantiles(rng.uniform())
     return x if labels is None else np.searchsorted(labels, x)
 

@@ -187,7 +187,11 @@ multivariate_mixture = vr.Distribution(
 
 
 def composition(rng: vr.Batch, components: Laws, choice: vr.Law) -> NDArray[Any]:
-    """Pick a component by a table look-up, then draw from it."""
+    """Pick a component by a table look-up, then draw from it.
+
+    A value comes from component k with probability w_k, so its CDF is the weighted sum of the components' CDFs. Each
+    component is drawn by its own method, and only for the values that picked it.
+    """
     picked = rng.sample(choice)
     values = np.empty((len(rng), *components[0].value_shape), np.int64 if all_integers(components) else np.float64)
     order = np.argsort(picked.astype(np.min_scalar_type(len(components))), kind="stable")

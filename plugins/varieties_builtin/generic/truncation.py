@@ -15,7 +15,12 @@ LANES = 4096
 
 
 def truncated_inversion(rng: vr.Batch, truncated: Any) -> NDArray[np.float64]:
-    """The truncated law's own quantile of a uniform."""
+    """The truncated law's own quantile of a uniform.
+
+    With F the CDF of the whole law, the value is the quantile of F(low) + u (F(high) - F(low)), so nothing is rejected
+    however little mass the bounds keep. In the upper tail the survival function takes the place of F. Where even that
+    difference would lose its digits, as in a very narrow interval, the density is integrated instead.
+    """
     x = truncated.quantile(rng.uniform())
     beyond = truncated.discrete and ((abs(x) > 2**53) & (abs(x) < np.inf)).any()
     if beyond and np.any(abs(truncated.quantile(0.5)) > 2**52):  # a heavy tail's rare values may be coarse
@@ -27,7 +32,12 @@ def truncated_inversion(rng: vr.Batch, truncated: Any) -> NDArray[np.float64]:
 
 
 def redraw(rng: vr.Batch, untruncated: vr.Law, truncate_low: Real, truncate_high: Real) -> NDArray[Any]:
-    """Draw from the whole law until a value lies within the bounds. It needs no CDF unless that takes too long."""
+    """Draw from the whole law until a value lies within the bounds.
+
+    The first such value has exactly the truncated law. The mean number of draws is 1 over the probability of the
+    interval, so the method suits bounds that keep most of the mass. It needs no CDF, except that a value which is still
+    missing after 16,384 draws is found by inversion.
+    """
     x = np.empty(len(rng), np.int64 if untruncated.discrete else np.float64)
     low, high = (np.broadcast_to(bound, len(rng)) for bound in (truncate_low, truncate_high))
     # One position goes first, so that a hopeless interval is refused promptly.

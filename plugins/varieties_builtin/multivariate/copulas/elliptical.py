@@ -138,7 +138,12 @@ def setup(corr: Matrix, margins: Margins) -> tuple[Any, ...]:
 
 @vr.array_method("gaussian-copula", "cholesky", setup=setup)
 def cholesky(rng: vr.Batch, factor: Matrix, transform: Any) -> Matrix:
-    """The normal CDF of correlated normals."""
+    """The normal CDF of correlated normals.
+
+    Independent standard normals are multiplied by the Cholesky factor of `corr`, which gives them those correlations.
+    The normal CDF turns each into a uniform and keeps their order, and so their dependence. Each margin's quantile
+    function then turns its uniform into a value.
+    """
     return transform(normal_cdf(covariance.correlate(rng.normal(factor.shape[-1]), factor)))
 
 
@@ -156,7 +161,12 @@ def student_cdf(df: Any, z: Matrix, log_square: Matrix) -> Matrix:
 
 @vr.array_method("t-copula", "normal-mixture", setup=lambda df, corr, margins: (df, *setup(corr, margins)))
 def normal_mixture(rng: vr.Batch, df: Any, factor: Matrix, transform: Any) -> Matrix:
-    """The t CDF of a multivariate t."""
+    """The t CDF of a multivariate t.
+
+    Correlated normals are all divided by one number, the square root of a chi-square over `df`. That gives a
+    multivariate t, whose entries are extreme together whenever the divisor is small. The t CDF turns each entry into a
+    uniform, and each margin's quantile function turns its uniform into a value.
+    """
     return transform(student_cdf(df, *multivariate_t.normals_and_log_chi_square(rng, df, factor)))
 
 

@@ -117,7 +117,12 @@ def conditional_method(name: str, second: Callable[[Real, Real, Real], Real], **
 
     @vr.array_method(name, "conditional", setup=setup, **declared)
     def conditional(rng: vr.Batch, theta: Any, _: int, transform: Any) -> Matrix:
-        """The first uniform, then the second by inverting its CDF given the first."""
+        """The first uniform, then the second by inverting its CDF given the first.
+
+        Given U = u, the CDF of V is the derivative of the copula C(u, v) with respect to u. For this family that can be
+        inverted in closed form, so a pair takes two uniforms and nothing is rejected. Each margin's quantile function
+        then turns its uniform into a value.
+        """
         u, w = rng.uniform(), rng.uniform()
         return transform(pair(u, second(u, w, theta)))
 
@@ -135,7 +140,13 @@ def frailty_method(
 
     @vr.array_method(name, "marshall-olkin", setup=setup, citation="Marshall and Olkin 1988", **declared)
     def marshall_olkin(rng: vr.Batch, theta: Any, dimension: int, transform: Any) -> Matrix:
-        """The generator at independent exponentials over one shared frailty."""
+        """The generator at independent exponentials over one shared frailty.
+
+        The copula's generator g is the Laplace transform of a positive variable V, the frailty: a gamma for Clayton's
+        copula, a logarithmic for Frank's and a positive stable for Gumbel's. Draw one V and an exponential E_k for each
+        entry. Then each g(E_k / V) is uniform, and the shared V gives them the copula's dependence. The time grows only
+        in proportion to the dimension.
+        """
         log_v = log_frailty(rng, theta)
         return transform(laplace(rng.exponential(dimension), column(log_v), column(theta)))
 
@@ -160,6 +171,6 @@ def log1p_exp(x: Real) -> Real:
 
 
 @vr.kernel
-def log1m_exp(x: Real) -> Real:
+def log1m_exp_minus(x: Real) -> Real:
     """Return log(1 - exp(-x)) for x >= 0."""
     return where(x < 0.7, log(-expm1(-x)), log1p(-exp(-x)))

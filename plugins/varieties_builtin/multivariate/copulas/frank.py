@@ -7,7 +7,7 @@ import numpy as np
 import varieties as vr
 from varieties.math import Real, exp, expm1, floor, log, log1p, maximum, where
 from varieties_builtin.multivariate.copulas import families
-from varieties_builtin.multivariate.copulas.families import log1m_exp, log1p_exp, strength
+from varieties_builtin.multivariate.copulas.families import log1m_exp_minus, log1p_exp, strength
 from varieties_builtin.shared.covariance import Matrix
 from varieties_builtin.shared.domains import NON_NEGATIVE, REAL
 from varieties_builtin.shared.vectors import column
@@ -19,7 +19,7 @@ FAR = 37.0
 @vr.kernel
 def log_rate(x: Real) -> Real:
     """Return log(-log(1 - exp(-x)))."""
-    return where(x > FAR, -x, log(-log1m_exp(x)))
+    return where(x > FAR, -x, log(-log1m_exp_minus(x)))
 
 
 @vr.kernel
@@ -33,15 +33,20 @@ def generator(log_t: Real, theta: Real) -> Real:
 
 def positive_cdf(u: Matrix, size: Any) -> Any:
     u, size = np.minimum(u, 1 - 2.0**-53), column(size)
-    log_share = log1m_exp(size * u) - log1m_exp(size)  # the generator's inverse is minus this
-    near_one = log_rate(maximum(size * u - log1m_exp(size * (1 - u)) + log1m_exp(size), 1e-300))
+    log_share = log1m_exp_minus(size * u) - log1m_exp_minus(size)  # the generator's inverse is minus this
+    near_one = log_rate(maximum(size * u - log1m_exp_minus(size * (1 - u)) + log1m_exp_minus(size), 1e-300))
     terms = np.where(log_share < -0.5, np.log(-log_share), near_one)
     return generator(np.logaddexp.reduce(terms, axis=-1), size[..., 0])
 
 
 def cdf(u: Matrix, theta: Any) -> Any:
     size, first, second = strength(theta), u.min(axis=-1), u.max(axis=-1)
-    logs = size * (first - (1 - second)) + log1m_exp(size * first) + log1m_exp(size * second) - log1m_exp(size)
+    logs = (
+        size * (first - (1 - second))
+        + log1m_exp_minus(size * first)
+        + log1m_exp_minus(size * second)
+        - log1m_exp_minus(size)
+    )
     return np.where(theta < 0, log1p_exp(logs) / size, positive_cdf(u, size))
 
 

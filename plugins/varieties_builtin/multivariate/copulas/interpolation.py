@@ -84,7 +84,12 @@ def gaussian_setup(corr: Matrix, margins: Margins) -> tuple[Matrix, Transform]:
 
 @vr.array_method("gaussian-copula", "interpolation", setup=gaussian_setup, rules=[SCALAR_MARGINS], **DECLARED)
 def gaussian(rng: vr.Batch, factor: Matrix, transform: Transform) -> Matrix:
-    """The normal CDF of correlated normals, and the margins' quantiles from tables."""
+    """The normal CDF of correlated normals, and the margins' quantiles from tables.
+
+    It works as `cholesky` does, but reads each margin's quantile function from a table of polynomial pieces, which is
+    built at the first draw. It passes on the probability of the nearer tail in place of a uniform, so that both tails
+    of each margin keep their digits.
+    """
     return transform(normal_tails(covariance.correlate(rng.normal(factor.shape[-1]), factor)))
 
 
@@ -95,7 +100,12 @@ def student_setup(df: Any, corr: Matrix, margins: Margins) -> tuple[Any, ...]:
 
 @vr.array_method("t-copula", "interpolation", setup=student_setup, rules=[SCALAR_MARGINS, ONE_DF], **DECLARED)
 def student(rng: vr.Batch, df: Any, table: Table | None, factor: Matrix, transform: Transform) -> Matrix:
-    """The t CDF of a multivariate t, and the margins' quantiles, both from tables."""
+    """The t CDF of a multivariate t, and the margins' quantiles, both from tables.
+
+    It works as `normal-mixture` does, but reads the t CDF and each margin's quantile function from tables of polynomial
+    pieces, which are built at the first draw. With `df` under 1 the t CDF is computed for each value, since its tail is
+    then too heavy for the table.
+    """
     z, log_square = multivariate_t.normals_and_log_chi_square(rng, df, factor)
     if table is None:
         return transform(with_side(z, elliptical.student_cdf(df, -abs(z), log_square)))
@@ -115,7 +125,11 @@ def one_parameter_method(name: str, pairs_only: bool) -> vr.Method:
 
     @vr.array_method(name, "interpolation", setup=setup, rules=[SCALAR_MARGINS], **DECLARED)
     def interpolation(rng: vr.Batch, uniforms: vr.Law, transform: Transform) -> Matrix:
-        """The copula's uniforms by its default method, and the margins' quantiles from tables."""
+        """The copula's uniforms by its default method, and the margins' quantiles from tables.
+
+        A table holds a margin's quantile function as polynomial pieces, and is built at the first draw. Reading it
+        takes a few nanoseconds, where solving for a gamma's or a beta's quantile takes hundreds.
+        """
         return transform(rng.sample(uniforms))
 
     return interpolation
