@@ -120,12 +120,13 @@ def test_the_wisharts_scripts_give_the_bits_of_their_array_forms(name):
         assert plan.quick(vr.Stream(d), None, None, None, -scale, df) is None
 
 
-@pytest.mark.parametrize("cells", [2, 3, 7, 8, 9, 10, 16, 17, 33])
-def test_one_trial_follows_the_path_that_halving_gives_it(cells):
+@pytest.mark.parametrize(("cells", "dtype"), [(4, "f4"), *((k, "f8") for k in (2, 3, 7, 8, 9, 10, 16, 17, 33, 128))])
+def test_one_trial_follows_the_path_that_halving_gives_it(cells, dtype):
     numbers, rows = np.random.default_rng(cells), single_trials.LEAST_ROWS
     # Near a tie, the last bit of a sum decides which part is the rarer, and so what a uniform means.
     p = (1 + 2.0**-52 * numbers.integers(-2, 3, (rows, cells))) / cells
     p[::2] = [shares(numbers, cells) for _ in range(rows // 2)]
+    p = p if dtype == "f8" else (0.999 * p).astype(dtype)
     assert single_trials.suits(1, p)
     ours, ordinary = vr.default_rng(1), vr.default_rng(1)
     with compile_mode("always" if cells == 10 else "never"):

@@ -100,7 +100,8 @@ def _descent(cells: int) -> Callable[..., NDArray[np.int64]]:
             for j in range(1, pairs):
                 a, b = where(node == j, sizes[2 * j], a), where(node == j, sizes[2 * j + 1], b)
             rare = minimum(a, b) / where(a + b > 0, a + b, 1.0)
-            is_rare = binomial.function(lookup(own, row * pairs + node), *binomial.setup(1, rare)) == 1
+            _, _, chance_of_none, _ = binomial.setup(1, rare)
+            is_rare = lookup(own, row * pairs + node) >= chance_of_none
             node = 2 * node + ((is_rare != (a <= b)) & (node < pairs))  # a last node may have no partner
         return row * cells + node
 

@@ -190,10 +190,12 @@ def _shuffled(
         shuffled = allocate((rows, count), items.dtype)
         shuffle_rows(shuffled, np.broadcast_to(items, shuffled.shape), rng, start, name, k)
         return np.ascontiguousarray(shuffled[:, count - k :]).reshape(*shape, k)
-    allocate((rows, count), INT64)  # this only refuses what is too large, since `arange` is the quickest to fill it
-    order = np.arange(count, dtype=np.int64)[None] if rows else np.empty((0, count), np.int64)
-    order = order.repeat(rows, axis=0) if rows > 1 else order
-    shuffle_rows(order, None, rng, start, name, k)
+    order = allocate((rows, count), INT64)
+    if rows == 1:  # `arange` makes the row itself, which saves a copy and its page faults
+        del order
+        shuffle_rows(order := np.arange(count, dtype=np.int64)[None], None, rng, start, name, k)
+    else:
+        shuffle_rows(order, np.broadcast_to(np.arange(count), order.shape) if rows else None, rng, start, name, k)
     return _taken(items, np.ascontiguousarray(order[:, count - k :]).reshape(*shape, k))
 
 
@@ -218,7 +220,7 @@ def shuffle_rows(
         for step, picks in picker.pieces(supply[first:stop], stop - first):
             swaps.swap(rows[first:stop, : count - step], picks)
 
-    run_chunks(shuffle_some, len(rows), picker.rows, 1)
+    run_chunks(shuffle_some, len(rows) if count else 0, picker.rows, 1)
 
 
 def _shuffle_sparsely(chosen: Indices, count: int, supply: Supply) -> None:
