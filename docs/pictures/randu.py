@@ -3,4 +3,4 @@
 from varieties import plots
 
 figure = plots.lattice("randu", size=100_000)
-figure.set_size_inches(9, 3.9)
+figure.set_size_inches(10, 4.2)
