@@ -43,7 +43,7 @@ markdown_extensions:
   - tables
   - toc: {permalink: true, toc_depth: 3}
   - pymdownx.arithmatex: {generic: true}
-  - pymdownx.highlight
+  - pymdownx.highlight: {pygments_lang_class: true}
   - pymdownx.snippets: {check_paths: true}
   - pymdownx.superfences
 
@@ -57,6 +57,8 @@ nav:
       - tutorial.md
       - concepts.md
       - from-numpy.md
+      - speed.md
+      - limits.md
       - upgrading.md
   - Guides:
       - Sampling:
@@ -99,8 +101,8 @@ nav:
       - probit.md
   - Distributions: []  # filled from the registry
   - Reference:
-      - API reference:
-          - api/index.md
+      - Python API:
+          - Overview: api/index.md
           - api/sampling.md
           - api/laws.md
           - api/fitting.md
@@ -113,18 +115,19 @@ nav:
           - api/checking.md
           - api/randomness.md
           - api/plugins.md
-          - api/plugin-laws.md
+          - A plugin's functions: api/plugin-laws.md
           - api/math.md
           - api/errors.md
-      - command.md
-      - settings.md
-      - model-files.md
-      - formulas.md
-      - file-formats.md
-      - method-shapes.md
-      - checks.md
-      - source-list.md
-      - speed.md
-      - limits.md
-      - stream-definition.md
-      - architecture.md
+      - The command and its files:
+          - command.md
+          - file-formats.md
+          - model-files.md
+          - formulas.md
+          - settings.md
+      - Methods, checks and sources:
+          - method-shapes.md
+          - checks.md
+          - source-list.md
+      - Internals:
+          - stream-definition.md
+          - architecture.md

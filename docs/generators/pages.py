@@ -35,12 +35,16 @@ def on_files(files: Any, config: Any) -> Any:
 
 
 def on_page_content(content: str, **_: Any) -> str:
-    return with_mathml(re.sub(r"(?s)<table>.*?</table>", lambda table: with_whole_words(table[0]), content))
+    return with_mathml(with_whole_words(content))
 
 
-def with_whole_words(table: str) -> str:
-    """Mark each word of code, which the style sheet keeps on one line."""
-    return re.sub(r"(?<=<code>)[^<]+", lambda code: re.sub(r"\S+", r'<span class="word">\g<0></span>', code[0]), table)
+def with_whole_words(content: str) -> str:
+    """Mark words of code such as `--shape`, which a browser would break at a hyphen."""
+
+    def mark(code: re.Match[str]) -> str:
+        return re.sub(r"\S*-\S*", r'<span class="word">\g<0></span>', code[0])
+
+    return re.sub(r"(?<=<code>)[^<\n]+(?=</code>)", mark, content)
 
 
 def with_mathml(content: str) -> str:
