@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal, Self, TypeAlias, TypedDict, Unpack
@@ -40,7 +41,8 @@ class Declarations(TypedDict, total=False):
             (infinite if absent), and returns final values. An array method may also ask for
             `truncated`, the truncated law's functions.
         citation: Who published it, and where.
-        summary: One sentence for listings; by default the first line of the docstring.
+        summary: One sentence for listings; by default the first line of the docstring. Further lines, here or in
+            the docstring, explain how the method works, and `varieties info` prints them.
     """
 
     valid: Mapping[str, Interval]
@@ -92,7 +94,8 @@ class Method(ABC):
         if self.truncation not in ("never", "optional", "required"):
             raise PluginError(f"{self.label}: truncation must be never, optional or required.")
         self.citation = declared.get("citation", "")
-        self.summary = declared.get("summary") or (doc or "").strip().partition("\n")[0]
+        own, given = ((text or "").strip().partition("\n") for text in (doc, declared.get("summary")))
+        self.summary, self._explanation = given[0] or own[0], given[2] or own[2]
         self._error, self._acceptance = Formula(declared.get("error")), Formula(declared.get("acceptance"))
         self.salt = salt_of(distribution, name)
 
@@ -100,6 +103,12 @@ class Method(ABC):
     def shape(self) -> str:
         """The first release's name for `kind`."""
         return self.kind
+
+    @property
+    def explanation(self) -> str:
+        """How it works: the text after its summary, with each paragraph or numbered step on one line."""
+        text = "\n".join(line.strip() for line in self._explanation.strip().splitlines())
+        return re.sub(r"(?<!\n)\n(?!\n|\d+\. )", " ", text)
 
     def error(self, standard: Mapping[str, Any]) -> float:
         """Return the declared largest error of the CDF at these scalar parameters; 0 if exact."""

@@ -28,7 +28,7 @@ from varieties_builtin.shared.incomplete_beta import (
     scipy_can_invert,
     shares,
 )
-from varieties_builtin.shared.marsaglia_tsang import MARSAGLIA_TSANG, cube_acceptance
+from varieties_builtin.shared.marsaglia_tsang import CUBE_CITATION, cube_acceptance
 from varieties_builtin.shared.scipy_inversion import BETA_SHAPES, scipy_inversion
 
 
@@ -103,7 +103,7 @@ def plain_setup(a: Real, b: Real) -> tuple[Real, ...]:
     valid=both(vr.Interval(1, None)),
     portable=True,
     acceptance=lambda a, b: cube_acceptance(a, b),
-    citation=MARSAGLIA_TSANG.citation,
+    citation=CUBE_CITATION,
 )
 def plain(z1: Real, z2: Real, u: Real, size1: Real, size2: Real, *constants: Real) -> tuple[Real, Real]:
     v1, v2, accepted = gamma_pairs.pair_attempt(z1, z2, u, *constants)

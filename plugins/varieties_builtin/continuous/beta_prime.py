@@ -5,12 +5,12 @@ from types import SimpleNamespace
 import numpy as np
 
 import varieties as vr
-from varieties.math import Real, exp
+from varieties.math import Real
 from varieties_builtin.shared import gamma_pairs
 from varieties_builtin.shared.domains import NON_NEGATIVE, POSITIVE, SCALE
 from varieties_builtin.shared.formulas import Numbers, continuous_functions
 from varieties_builtin.shared.incomplete_beta import beta_kernel, beta_tail, odds_guess, shares
-from varieties_builtin.shared.marsaglia_tsang import MARSAGLIA_TSANG, cube_acceptance
+from varieties_builtin.shared.marsaglia_tsang import CUBE_CITATION, cube_acceptance
 
 
 def logpdf(x: Numbers, a: Numbers, b: Numbers) -> Numbers:
@@ -56,26 +56,21 @@ beta_prime = vr.Distribution(
     valid={"a": vr.Interval(1, None), "b": vr.Interval(1, None)},
     portable=True,
     acceptance=lambda a, b: cube_acceptance(a, b),
-    citation=MARSAGLIA_TSANG.citation,
+    citation=CUBE_CITATION,
 )
 def plain(z1: Real, z2: Real, u: Real, d1: Real, c1: Real, d2: Real, c2: Real) -> tuple[Real, Real]:
     v1, v2, accepted = gamma_pairs.pair_attempt(z1, z2, u, d1, c1, d2, c2)
     return d1 / d2 * (v1 / v2), accepted
 
 
-@vr.vector_method(
+boosted = vr.vector_method(
     "beta-prime",
     "boosted",
     inputs=gamma_pairs.BOOSTED_PAIR_INPUTS,
     setup=gamma_pairs.log_ratio_setup,
     portable=True,
     acceptance=lambda a, b: cube_acceptance(a + 1, b + 1),
-)
-def boosted(*inputs_and_constants: Real) -> tuple[Real, Real]:
-    log_ratio, accepted = gamma_pairs.log_ratio_attempt(*inputs_and_constants)
-    return exp(log_ratio), accepted
-
-
+)(gamma_pairs.ratio_attempt)
 gamma_ratio = vr.hybrid_method(
     "beta-prime",
     "gamma-ratio",

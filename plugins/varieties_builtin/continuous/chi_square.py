@@ -6,10 +6,10 @@ import varieties as vr
 from varieties.math import Real, sqrt
 from varieties_builtin.shared.boosting import lowered
 from varieties_builtin.shared.domains import NON_NEGATIVE, POSITIVE
+from varieties_builtin.shared.gamma_methods import gamma_method
 from varieties_builtin.shared.incomplete_gamma import (
     gamma_functions,
 )
-from varieties_builtin.shared.marsaglia_tsang import MARSAGLIA_TSANG, cube_acceptance, cube_attempt, cube_setup
 from varieties_builtin.shared.scipy_inversion import GAMMA_SHAPES, doubled, scipy_inversion
 from varieties_builtin.shared.sums import TERMS, erlang
 
@@ -27,42 +27,12 @@ chi_square = vr.Distribution(
 )
 
 
-@vr.vector_method(
-    "chi-square",
-    "plain",
-    inputs=MARSAGLIA_TSANG.inputs,
-    setup=lambda df: cube_setup(df / 2),
-    valid={"df": vr.Interval(2, None)},
-    portable=True,
-    acceptance=lambda df: cube_acceptance(df / 2),
-)
-def plain(z: Real, u: Real, d: Real, c: Real) -> tuple[Real, Real]:
-    x, accepted = cube_attempt(z, u, d, c)
-    return 2 * x, accepted
+@gamma_method("chi-square", "marsaglia-tsang", setup=lambda df: (df / 2,), threshold=("df", 2), valid={"df": POSITIVE})
+def marsaglia_tsang(x: Real, drop: Real, _: Real) -> Real:
+    """Twice a gamma, by rejection from the cube of a normal; boosted below 2 degrees of freedom."""
+    return lowered(2 * x, drop)
 
 
-@vr.vector_method(
-    "chi-square",
-    "boosted",
-    inputs=[*MARSAGLIA_TSANG.inputs, "exponential"],
-    setup=lambda df: (df / 2, *cube_setup(df / 2 + 1)),
-    valid={"df": vr.Interval(0, 2, open=True)},
-    portable=True,
-    acceptance=lambda df: cube_acceptance(df / 2 + 1),
-)
-def boosted(z: Real, u: Real, e: Real, shape: Real, d: Real, c: Real) -> tuple[Real, Real]:
-    x, accepted = cube_attempt(z, u, d, c)
-    return lowered(2 * x, e / shape), accepted
-
-
-marsaglia_tsang = vr.hybrid_method(
-    "chi-square",
-    "marsaglia-tsang",
-    [plain, boosted],
-    valid={"df": POSITIVE},
-    summary="Twice a gamma, by rejection from the cube of a normal; boosted below 2 degrees of freedom.",
-    citation=MARSAGLIA_TSANG.citation,
-)
 inversion = scipy_inversion(
     "chi-square", lambda special, u, df: 2 * special.gammaincinv(df / 2, u), {"df": doubled(GAMMA_SHAPES)}
 )

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import numpy as np
 
 import varieties as vr
-from varieties.math import Real, exp, log
+from varieties.math import Real, log
 from varieties_builtin.shared import gamma_pairs
 from varieties_builtin.shared.domains import NON_NEGATIVE, POSITIVE
 from varieties_builtin.shared.formulas import (
@@ -24,7 +24,7 @@ from varieties_builtin.shared.incomplete_beta import (
     scipy_can_invert,
     shares,
 )
-from varieties_builtin.shared.marsaglia_tsang import MARSAGLIA_TSANG, cube_acceptance
+from varieties_builtin.shared.marsaglia_tsang import CUBE_CITATION, cube_acceptance
 from varieties_builtin.shared.scipy_inversion import scipy_inversion
 from varieties_builtin.shared.stable_forms import (
     log_quotient,
@@ -132,26 +132,21 @@ def boosted_setup(df1: Real, df2: Real) -> tuple[Real, ...]:
     return shift + (log(df2) - log(df1)), *constants
 
 
-@vr.vector_method(
+boosted = vr.vector_method(
     "f",
     "boosted",
     inputs=gamma_pairs.BOOSTED_PAIR_INPUTS,
     setup=boosted_setup,
     portable=True,
     acceptance=lambda df1, df2: cube_acceptance(df1 / 2 + 1, df2 / 2 + 1),
-)
-def boosted(*inputs_and_constants: Real) -> tuple[Real, Real]:
-    log_ratio, accepted = gamma_pairs.log_ratio_attempt(*inputs_and_constants)
-    return exp(log_ratio), accepted
-
-
+)(gamma_pairs.ratio_attempt)
 gamma_ratio = vr.hybrid_method(
     "f",
     "gamma-ratio",
     [plain, boosted],
     valid={"df1": POSITIVE, "df2": POSITIVE},
     summary="The ratio of two gammas over their means, which one test accepts together.",
-    citation=MARSAGLIA_TSANG.citation,
+    citation=CUBE_CITATION,
 )
 INVERTIBLE = vr.Interval(0.2, 2e5)
 inversion = scipy_inversion(

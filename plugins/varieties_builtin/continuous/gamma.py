@@ -8,10 +8,10 @@ import math
 
 import varieties as vr
 from varieties.math import Real, exp, log, minimum, polynomial, sqrt, squeeze, where
-from varieties_builtin.shared.boosting import GammaAttempt, lowered, with_boosting
+from varieties_builtin.shared.boosting import lowered
 from varieties_builtin.shared.domains import NON_NEGATIVE, POSITIVE, RATE, SCALE
 from varieties_builtin.shared.incomplete_gamma import gamma_functions
-from varieties_builtin.shared.marsaglia_tsang import cube_acceptance, cube_setup, stirling_ratio
+from varieties_builtin.shared.marsaglia_tsang import CUBE_CITATION, cube_acceptance, cube_setup, stirling_ratio
 from varieties_builtin.shared.scipy_inversion import GAMMA_SHAPES, scipy_inversion
 from varieties_builtin.shared.sums import TERMS, erlang
 
@@ -65,7 +65,7 @@ plain = vr.vector_method(
 def boosted(z: Real, u: Real, e: Real, shape: Real, d: Real, c: Real) -> tuple[Real, Real]:
     """The paper's closing note: Gamma(a) = Gamma(a + 1) U**(1 / a), where U = exp(-e)."""
     x, accepted = marsaglia_tsang_attempt(z, u, d, c)
-    return x * exp(-(e / shape)), accepted
+    return lowered(x, e / shape), accepted
 
 
 marsaglia_tsang = vr.hybrid_method(
@@ -74,7 +74,7 @@ marsaglia_tsang = vr.hybrid_method(
     [plain, boosted],
     valid={"shape": POSITIVE},
     summary="Rejection from the cube of a normal; boosted below shape 1.",
-    citation="Marsaglia and Tsang 2000",
+    citation=CUBE_CITATION,
 )
 
 LOG_4 = 1.3862943611198906
@@ -84,7 +84,6 @@ def cheng_setup(shape: Real) -> tuple[Real, Real]:
     return shape, 1 / (2 * sqrt(shape / 2 - 0.25))  # 1 / sqrt(2 shape - 1), without overflow
 
 
-@vr.kernel
 def cheng_attempt(u: Real, v: Real, shape: Real, a: Real) -> tuple[Real, Real]:
     logit = log(u / (1 - u))
     y = a * logit
@@ -98,10 +97,38 @@ def cheng_acceptance(shape: float) -> float:
     return stirling_ratio(shape) * math.sqrt(math.tau * (2 - 1 / shape)) / 4
 
 
-CHENG = GammaAttempt("cheng", cheng_attempt, ("uniform", "uniform"), cheng_setup, cheng_acceptance, "Cheng 1977")
+cheng_plain = vr.vector_method(
+    "gamma",
+    "plain",
+    inputs=["uniform", "uniform"],
+    setup=cheng_setup,
+    valid={"shape": vr.Interval(1, None)},
+    portable=True,
+    acceptance=cheng_acceptance,
+)(cheng_attempt)
 
-cheng = with_boosting(
-    "gamma", CHENG, lowered, summary="Rejection under a log-logistic envelope; boosted below shape 1."
+
+@vr.vector_method(
+    "gamma",
+    "boosted",
+    inputs=["uniform", "uniform", "exponential"],
+    setup=lambda shape: (shape, *cheng_setup(shape + 1)),
+    valid={"shape": vr.Interval(0, 1, open=True)},
+    portable=True,
+    acceptance=lambda shape: cheng_acceptance(shape + 1),
+)
+def cheng_boosted(u: Real, v: Real, e: Real, shape: Real, raised: Real, a: Real) -> tuple[Real, Real]:
+    x, accepted = cheng_attempt(u, v, raised, a)
+    return lowered(x, e / shape), accepted
+
+
+cheng = vr.hybrid_method(
+    "gamma",
+    "cheng",
+    [cheng_plain, cheng_boosted],
+    valid={"shape": POSITIVE},
+    summary="Rejection under a log-logistic envelope; boosted below shape 1.",
+    citation="Cheng 1977",
 )
 inversion = scipy_inversion("gamma", lambda special, u, shape: special.gammaincinv(shape, u), {"shape": GAMMA_SHAPES})
 

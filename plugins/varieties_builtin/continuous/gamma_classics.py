@@ -118,7 +118,7 @@ def gd_setup(shape: Real) -> tuple[Real, ...]:
 
 
 @vr.kernel
-def log_quotient(t: Real, s: Real, q0: Real) -> Real:
+def gd_quotient(t: Real, s: Real, q0: Real) -> Real:
     """Return the log of the density of t = 2 (sqrt(X) - s) over the standard normal's."""
     v = t / (2 * s)
     return q0 + 2 * s * s * where(abs(v) < 0.01, v * v * v * polynomial(v, CUBIC_SERIES), log1p(v) - v + v * v / 2)
@@ -134,13 +134,13 @@ def gd(rng: vr.Draws, s: float, d: float, q0: float, b: float, sigma: float, c: 
     if t >= 0:
         return x * x
     u = rng.uniform()
-    if d * u <= t * t * t or (x > 0 and log1p(-u) <= log_quotient(t, s, q0)):
+    if d * u <= t * t * t or (x > 0 and log1p(-u) <= gd_quotient(t, s, q0)):
         return x * x
     while True:
         e, u = rng.exponential(), 2 * rng.uniform() - 1
         t = b + sigma * e if u >= 0 else b - sigma * e
         x = s + t / 2
-        if x > 0 and c * abs(u) < expm1(log_quotient(t, s, q0)) * exp(e - t * t / 2):
+        if x > 0 and c * abs(u) < expm1(gd_quotient(t, s, q0)) * exp(e - t * t / 2):
             return x * x
 
 

@@ -9,7 +9,12 @@ from varieties.math import Real, exp, log, maximum
 from varieties_builtin.shared.domains import LOCATION, POSITIVE, REAL, SCALE
 from varieties_builtin.shared.formulas import Numbers, continuous_functions
 from varieties_builtin.shared.incomplete_gamma import gamma_guess, gamma_tail
-from varieties_builtin.shared.marsaglia_tsang import MARSAGLIA_TSANG, cube_acceptance, cube_attempt, cube_setup
+from varieties_builtin.shared.marsaglia_tsang import (
+    CUBE_INPUTS,
+    cube_acceptance,
+    cube_attempt,
+    cube_setup,
+)
 
 
 def tail(x: Numbers, upper: bool, shape: Numbers) -> Numbers:
@@ -68,7 +73,7 @@ def uniform_mixture_setup(shape: Real) -> tuple[Real, ...]:
 @vr.vector_method(
     "generalized-normal",
     "uniform-mixture",
-    inputs=[*MARSAGLIA_TSANG.inputs, "uniform"],
+    inputs=[*CUBE_INPUTS, "uniform"],
     setup=uniform_mixture_setup,
     portable=True,
     acceptance=lambda shape: cube_acceptance(1 + 1 / shape),

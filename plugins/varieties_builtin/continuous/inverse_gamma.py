@@ -5,20 +5,19 @@ from types import SimpleNamespace
 import numpy as np
 
 import varieties as vr
-from varieties.math import exp
-from varieties_builtin.shared.boosting import with_boosting
+from varieties.math import Real, exp
 from varieties_builtin.shared.domains import NON_NEGATIVE, POSITIVE, SCALE
 from varieties_builtin.shared.formulas import (
     Numbers,
     continuous_functions,
 )
+from varieties_builtin.shared.gamma_methods import gamma_method
 from varieties_builtin.shared.incomplete_gamma import (
     gamma_guess,
     gamma_kernel,
     gamma_tail,
     log_gamma_tail,
 )
-from varieties_builtin.shared.marsaglia_tsang import MARSAGLIA_TSANG
 from varieties_builtin.shared.scipy_inversion import GAMMA_SHAPES, scipy_inversion
 
 
@@ -50,12 +49,13 @@ inverse_gamma = vr.Distribution(
     cases=[{"shape": 0.3}, {"shape": 200, "scale": 50}],
 )
 
-marsaglia_tsang = with_boosting(
-    "inverse-gamma",
-    MARSAGLIA_TSANG,
-    lambda x, drop: exp(drop) / x,
-    summary="One over a gamma, by rejection from the cube of a normal; boosted below shape 1.",
-)
+
+@gamma_method("inverse-gamma", "marsaglia-tsang", setup=lambda shape: (shape,), valid={"shape": POSITIVE})
+def marsaglia_tsang(x: Real, drop: Real, _: Real) -> Real:
+    """One over a gamma, by rejection from the cube of a normal; boosted below shape 1."""
+    return exp(drop) / x
+
+
 inversion = scipy_inversion(
     "inverse-gamma", lambda special, u, shape: 1 / special.gammainccinv(shape, u), {"shape": GAMMA_SHAPES}
 )

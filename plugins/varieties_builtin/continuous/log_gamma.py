@@ -7,19 +7,18 @@ import numpy as np
 
 import varieties as vr
 from varieties.math import Real, log
-from varieties_builtin.shared.boosting import with_boosting
 from varieties_builtin.shared.domains import LOCATION, POSITIVE, SCALE
 from varieties_builtin.shared.formulas import (
     Numbers,
     continuous_functions,
 )
+from varieties_builtin.shared.gamma_methods import gamma_method
 from varieties_builtin.shared.incomplete_gamma import (
     gamma_guess,
     gamma_kernel,
     gamma_tail,
     log_gamma_tail,
 )
-from varieties_builtin.shared.marsaglia_tsang import MARSAGLIA_TSANG
 from varieties_builtin.shared.scipy_inversion import GAMMA_SHAPES, scipy_inversion
 from varieties_builtin.shared.stable_forms import (
     log_of_level,
@@ -59,12 +58,11 @@ log_gamma = vr.Distribution(
     cases=[{"shape": 1e-4}, {"shape": 0.5, "location": 1, "scale": 2}, {"shape": 300}],
 )
 
-marsaglia_tsang = with_boosting(
-    "log-gamma",
-    MARSAGLIA_TSANG,
-    lambda x, drop: log(abs(x)) - drop,
-    summary="Rejection from the cube of a normal; boosted below shape 1, in logarithms.",
-)
+
+@gamma_method("log-gamma", "marsaglia-tsang", setup=lambda shape: (shape,), valid={"shape": POSITIVE})
+def marsaglia_tsang(x: Real, drop: Real, _: Real) -> Real:
+    """Rejection from the cube of a normal; boosted below shape 1, in logarithms."""
+    return log(x) - drop
 
 
 def quantile(special: Any, u: Real, shape: Real) -> Real:

@@ -21,7 +21,12 @@ from varieties_builtin.shared.incomplete_gamma import (
     gamma_logpdf,
     gamma_tail,
 )
-from varieties_builtin.shared.marsaglia_tsang import MARSAGLIA_TSANG, cube_acceptance, cube_attempt, cube_setup
+from varieties_builtin.shared.marsaglia_tsang import (
+    CUBE_INPUTS,
+    cube_acceptance,
+    cube_attempt,
+    cube_setup,
+)
 from varieties_builtin.shared.scipy_inversion import by_tails, scipy_inversion
 
 
@@ -94,7 +99,7 @@ noncentral_chi_square = vr.Distribution(
 @vr.vector_method(
     "noncentral-chi-square",
     "first-arrival",
-    inputs=[*MARSAGLIA_TSANG.inputs, "exponential", *noncentral.EXCESS_INPUTS],
+    inputs=[*CUBE_INPUTS, "exponential", *noncentral.EXCESS_INPUTS],
     setup=lambda df, noncentrality: (df / 2, noncentrality, *cube_setup(df / 2 + 1)),
     portable=True,
     acceptance=lambda df: cube_acceptance(df / 2 + 1),

@@ -8,8 +8,8 @@ from types import SimpleNamespace
 import numpy as np
 
 import varieties as vr
-from varieties.math import Real, sqrt, where
-from varieties_builtin.continuous.wald import root_factor
+from varieties.math import Real, sqrt
+from varieties_builtin.continuous.wald import chosen_factor
 from varieties_builtin.shared.adaptive_quadrature import adaptive_log_integral
 from varieties_builtin.shared.domains import LOCATION, NON_NEGATIVE, POSITIVE, REAL
 from varieties_builtin.shared.formulas import Numbers, continuous_functions, normal_score
@@ -99,9 +99,7 @@ normal_inverse_gaussian = vr.Distribution(
 )
 def mixture(step: Real, z: Real, u: Real, b: Real, root_of_mean: Real) -> Real:
     """A normal whose mean and variance are in proportion to a Wald variate."""
-    w = root_factor(z, root_of_mean / 2)
-    inverse = 1 / w
-    root = root_of_mean * where(u * (1 + inverse * inverse) <= 1, inverse, w)
+    root = root_of_mean * chosen_factor(z, u, root_of_mean / 2)
     return root * (b * root + step)
 
 

@@ -5,7 +5,7 @@ from varieties.math import Real, where
 from varieties_builtin.continuous import beta
 from varieties_builtin.shared import gamma_pairs
 from varieties_builtin.shared.domains import PROBABILITY, REAL
-from varieties_builtin.shared.marsaglia_tsang import MARSAGLIA_TSANG, cube_acceptance
+from varieties_builtin.shared.marsaglia_tsang import CUBE_CITATION, cube_acceptance
 
 
 def beta_shapes(low: Real, mode: Real, high: Real, weight: Real) -> dict[str, Real]:
@@ -44,7 +44,7 @@ pert = vr.Distribution(
     setup=gamma_pairs.pair_setup,
     portable=True,
     acceptance=lambda a, b: cube_acceptance(a, b),
-    citation=MARSAGLIA_TSANG.citation,
+    citation=CUBE_CITATION,
 )
 def gamma_ratio(z1: Real, z2: Real, u: Real, d1: Real, c1: Real, d2: Real, c2: Real) -> tuple[Real, Real]:
     """G / (G + H) for two gammas, which one test accepts together."""

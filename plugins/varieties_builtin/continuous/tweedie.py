@@ -23,7 +23,13 @@ from varieties_builtin.shared.domains import NON_NEGATIVE
 from varieties_builtin.shared.formulas import Formula, Numbers, continuous_functions, piecewise
 from varieties_builtin.shared.gamma_methods import gamma_method
 from varieties_builtin.shared.incomplete_gamma import gamma_guess, gamma_logpdf, gamma_tail, poisson_logpmf
-from varieties_builtin.shared.marsaglia_tsang import MARSAGLIA_TSANG, accepts, cube, cube_acceptance, cube_setup
+from varieties_builtin.shared.marsaglia_tsang import (
+    CUBE_INPUTS,
+    accepts,
+    cube,
+    cube_acceptance,
+    cube_setup,
+)
 from varieties_builtin.shared.saddle_point import STIRLING_SERIES
 from varieties_builtin.shared.stable_forms import log_of_level
 
@@ -195,7 +201,7 @@ def claims_method(count: PoissonAttempt) -> vr.Method:
     return vr.vector_method(
         "tweedie",
         count.name,
-        inputs=[*MARSAGLIA_TSANG.inputs, "exponential", *["uniform"] * count.uniforms],
+        inputs=[*CUBE_INPUTS, "exponential", *["uniform"] * count.uniforms],
         setup=setup,
         valid={"claims": count.means},
         portable=True,

@@ -36,6 +36,13 @@ def root_factor(z: Real, spread: Real) -> Real:
     return s + where(s < 1e100, sqrt(1 + s * s), s)
 
 
+def chosen_factor(z: Real, u: Real, spread: Real) -> Real:
+    """Return 1 / w or w, with the probabilities that make the mean times its square a Wald variate."""
+    w = root_factor(z, spread)
+    inverse = 1 / w
+    return where(u * (1 + inverse * inverse) <= 1, inverse, w)
+
+
 def score_below(z: Any, spread: Any, side: int = 1) -> Any:
     """Return the CDF, or with side -1 the survival function, of the signed z that a value solves for."""
     from scipy import special
@@ -145,9 +152,7 @@ wald = vr.Distribution(
 )
 def michael_schucany_haas(z: Real, u: Real, mean: Real, spread: Real) -> Real:
     """Solve a chi-square for its two roots, and pick one."""
-    w = root_factor(z, spread)
-    inverse = 1 / w
-    factor = where(u * (1 + inverse * inverse) <= 1, inverse, w)
+    factor = chosen_factor(z, u, spread)
     return mean * factor * factor
 
 

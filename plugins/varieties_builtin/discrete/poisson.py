@@ -1,6 +1,7 @@
 """The Poisson distribution, for means up to 1e15. Floats hold every integer only a little further."""
 
 import math
+from collections.abc import Callable
 from types import SimpleNamespace
 
 import numpy as np
@@ -51,18 +52,27 @@ poisson = vr.Distribution(
 )
 
 
-@vr.vector_method(
+SHORT_MEANS, LONG_MEANS = vr.Interval(0, search.SHORT_MEAN, open="high"), vr.Interval(search.SHORT_MEAN, None)
+
+
+def search_setup(mean: Real) -> tuple[Real, Real]:
+    return mean, exp(-mean)
+
+
+def searched_count(u: Real, mean: Real, first: Real) -> Real:
+    """Inversion by sequential search."""
+    return search.recurrence_search(u, first, lambda k: mean * (1 / (k + 1)))
+
+
+sequential = vr.vector_method(
     "poisson",
     "sequential",
     inputs=["uniform"],
-    setup=lambda mean: (mean, exp(-mean)),
-    valid={"mean": vr.Interval(0, search.SHORT_MEAN, open="high")},
+    setup=search_setup,
+    valid={"mean": SHORT_MEANS},
     portable=True,
     acceptance=1,
-)
-def sequential(u: Real, mean: Real, first: Real) -> Real:
-    """Inversion by sequential search."""
-    return search.recurrence_search(u, first, lambda k: mean * (1 / (k + 1)))
+)(searched_count)
 
 
 @vr.kernel
@@ -150,17 +160,9 @@ def probability(offset: Real, whole: Real, mean: Real) -> Real:
     return exp(exponent) / sqrt(square)
 
 
-@vr.vector_method(
-    "poisson",
-    "ptrs",
-    inputs=["uniform", "uniform"],
-    setup=ptrs_setup,
-    valid={"mean": vr.Interval(10, None)},
-    portable=True,
-    acceptance=lambda mean: 1 / ptrs_setup(mean)[-1],
-    citation="Hörmann 1993",
-)
-def ptrs(u: Real, v: Real, mean: Real, a: Real, b: Real, height: Real) -> tuple[Real, Real]:
+def ptrs_attempt(
+    u: Real, v: Real, mean: Real, a: Real, b: Real, height: Real, memoized: Callable[..., Real] = memoized
+) -> tuple[Real, Real]:
     """Transformed rejection."""
     u, whole, reach = u - 0.5, floor(mean), tabulated.reach(mean)
     inverse = 1 / (0.5 - abs(u))
@@ -170,6 +172,20 @@ def ptrs(u: Real, v: Real, mean: Real, a: Real, b: Real, height: Real) -> tuple[
     return whole + offset, squeeze(in_the_box, v * height < chance * (a * inverse * inverse + b))
 
 
+def ptrs_acceptance(mean: float) -> Real:
+    return 1 / ptrs_setup(mean)[-1]
+
+
+ptrs = vr.vector_method(
+    "poisson",
+    "ptrs",
+    inputs=["uniform", "uniform"],
+    setup=ptrs_setup,
+    valid={"mean": LONG_MEANS},
+    portable=True,
+    acceptance=ptrs_acceptance,
+    citation="Hörmann 1993",
+)(ptrs_attempt)
 hybrid = vr.hybrid_method(
     "poisson",
     "hybrid",

@@ -8,8 +8,8 @@ import math
 
 import varieties as vr
 from varieties.math import Real, exp, floor, iterate, log, maximum, memoized, sqrt, where
-from varieties_builtin.discrete.poisson import MEANS, probability, sequential
-from varieties_builtin.shared import search, tabulated
+from varieties_builtin.discrete.poisson import MEANS, probability, searched_count, sequential
+from varieties_builtin.shared import tabulated
 from varieties_builtin.shared.saddle_point import poisson_probability
 
 
@@ -138,7 +138,7 @@ def devroye(u: Real, z: Real, e: Real, v: Real, w: Real, mu: Real, rest: Real, *
     height = exp(where(in_body, 1 / (8 * mu) - z * z / 2, -delta * (x + 1) / span))
     j = where(at_mode, 0.0, floor(x) + where(x < 0, 0.0, 1.0))
     under = v * height * probability(0.0, mu, mu) < chance(j, mu, mu)
-    extra = search.recurrence_search(w, exp(-rest), lambda k: rest * (1 / (k + 1)))
+    extra = searched_count(w, rest, exp(-rest))
     return mu + j + extra, at_mode | (under & (~in_body | (x < delta)))
 
 

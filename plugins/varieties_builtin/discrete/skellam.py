@@ -1,12 +1,13 @@
 """The Skellam distribution: the difference of two independent Poisson counts."""
 
 import itertools
+from collections.abc import Callable
 from types import SimpleNamespace
 
 import numpy as np
 
 import varieties as vr
-from varieties.math import Real
+from varieties.math import Real, where
 from varieties_builtin.discrete.poisson import MEANS
 from varieties_builtin.discrete.poisson_attempts import PTRS, SEQUENTIAL, PoissonAttempt
 from varieties_builtin.shared.formulas import Numbers, count_guess, discrete_functions, piecewise
@@ -86,9 +87,14 @@ skellam = vr.Distribution(
 )
 
 
+def recomputed(function: Callable[..., Real], k: Real, low: Real, high: Real, *parameters: Real) -> Real:
+    """Return what `memoized` does, without its table. A method can have only one."""
+    return where((k >= low) & (k <= high), function(k, *parameters), 0.0)
+
+
 def difference_method(first: PoissonAttempt, second: PoissonAttempt) -> vr.Method:
     """Return the method that accepts two attempts together. They are independent, so each keeps its law."""
-    options = {"memo": False} if first is second is PTRS else {}
+    options = {"memoized": recomputed} if first is second is PTRS else {}
 
     def attempt(*arguments: Real) -> tuple[Real, Real]:
         *uniforms, constants1, constants2 = arguments

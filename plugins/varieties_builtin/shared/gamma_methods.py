@@ -1,7 +1,4 @@
-"""Methods for laws that combine one gamma variate of any shape with other parameters and inputs.
-
-`boosting.with_boosting` does the same for a law whose only parameter is the shape.
-"""
+"""Methods for laws that combine one gamma variate of any shape with other parameters and inputs."""
 
 import functools
 from collections.abc import Callable, Sequence
@@ -9,7 +6,13 @@ from typing import Any
 
 import varieties as vr
 from varieties.math import Real
-from varieties_builtin.shared.marsaglia_tsang import MARSAGLIA_TSANG, cube_acceptance, cube_attempt, cube_setup
+from varieties_builtin.shared.marsaglia_tsang import (
+    CUBE_CITATION,
+    CUBE_INPUTS,
+    cube_acceptance,
+    cube_attempt,
+    cube_setup,
+)
 
 
 def gamma_method(
@@ -34,30 +37,38 @@ def gamma_method(
         **declared: Further declarations of the method.
     """
 
-    def branch(finish: Callable[..., Real], boost: int) -> vr.Method:
+    def branch(attempt: Callable[..., tuple[Real, Real]], boost: int) -> vr.Method:
         @functools.wraps(setup)
         def full_setup(*parameters: Real) -> tuple[Real, ...]:
             constants = setup(*parameters)
             return *constants, *cube_setup(constants[0] + boost)
 
-        def attempt(z: Real, u: Real, *rest: Real) -> tuple[Real, Real]:
-            x, accepted = cube_attempt(z, u, *rest[-2:])
-            drop = rest[0] / rest[1 + len(inputs)] if boost else 0.0
-            return finish(abs(x), drop, *rest[boost:-2]), accepted
-
         return vr.vector_method(
             distribution,
-            "boosted" if boost else "plain",
-            inputs=[*MARSAGLIA_TSANG.inputs, *["exponential"] * boost, *inputs],
+            attempt.__name__,
+            inputs=[*CUBE_INPUTS, *["exponential"] * boost, *inputs],
             setup=full_setup,
             valid={} if boost else {threshold[0]: vr.Interval(threshold[1], None)},
             portable=True,
             acceptance=functools.wraps(setup)(lambda *parameters: cube_acceptance(setup(*parameters)[0] + boost)),
-            citation=MARSAGLIA_TSANG.citation,
+            citation=CUBE_CITATION,
         )(attempt)
 
     def method(finish: Callable[..., Real]) -> vr.Method:
-        branches = [branch(finish, 0), branch(finish, 1)]
+        def plain(z: Real, u: Real, *rest: Real) -> tuple[Real, Real]:
+            """The gamma variate comes from Marsaglia and Tsang's attempt, and `drop` is 0."""
+            *own, d, c = rest
+            x, accepted = cube_attempt(z, u, d, c)
+            return finish(abs(x), 0.0, *own), accepted
+
+        def boosted(z: Real, u: Real, e: Real, *rest: Real) -> tuple[Real, Real]:
+            """The attempt draws `x` with the shape raised by 1, and the gamma variate is `x exp(-drop)`."""
+            *own, d, c = rest
+            x, accepted = cube_attempt(z, u, d, c)
+            shape = own[len(inputs)]
+            return finish(abs(x), e / shape, *own), accepted
+
+        branches = [branch(plain, 0), branch(boosted, 1)]
         return vr.hybrid_method(distribution, name, branches, summary=finish.__doc__ or "", **declared)
 
     return method

@@ -1,6 +1,6 @@
 """Two gamma variates from one attempt, for the laws of their ratio. One uniform accepts both or neither."""
 
-from varieties.math import Real, log
+from varieties.math import Real, exp, log
 from varieties_builtin.shared.boosting import drops_apart, drops_setup
 from varieties_builtin.shared.marsaglia_tsang import accepts, cube, cube_setup
 
@@ -27,3 +27,9 @@ def log_ratio_attempt(z1: Real, z2: Real, u: Real, e1: Real, e2: Real, shift: Re
     """Return log(Gamma(a) / Gamma(b)) for any shapes, both boosted, and whether to accept."""
     v1, v2, accepted = pair_attempt(z1, z2, u, *constants[:4])
     return shift + log(abs(v1 / v2)) + drops_apart(e1, e2, *constants[4:]), accepted
+
+
+def ratio_attempt(*inputs_and_constants: Real) -> tuple[Real, Real]:
+    """The same ratio through logarithms, with both gammas boosted."""
+    log_ratio, accepted = log_ratio_attempt(*inputs_and_constants)
+    return exp(log_ratio), accepted

@@ -8,7 +8,9 @@ import math
 from typing import NamedTuple
 
 from varieties.math import Real, log, minimum, sqrt, squeeze, where
-from varieties_builtin.shared.boosting import GammaAttempt
+
+CUBE_CITATION = "Marsaglia and Tsang 2000"
+CUBE_INPUTS = ("normal", "uniform")
 
 
 def stirling_ratio(a: float) -> float:
@@ -67,8 +69,3 @@ def cube_acceptance(*shapes: float) -> float:
 def cube_attempt(z: Real, u: Real, d: Real, c: Real) -> tuple[Real, Real]:
     candidate = cube(z, d, c)
     return d * candidate.v, accepts(u, candidate)
-
-
-MARSAGLIA_TSANG = GammaAttempt(
-    "marsaglia-tsang", cube_attempt, ("normal", "uniform"), cube_setup, cube_acceptance, "Marsaglia and Tsang 2000"
-)
