@@ -42,6 +42,15 @@ def test_info_shows_one_method_or_a_source(invoke):
     assert "Did you mean cheng" in invoke("info", "gamma", "chen").stderr
 
 
+def test_info_explains_a_method_and_says_which_branch_runs_where(invoke):
+    lines = invoke("info", "gamma", "cheng").stdout.splitlines()
+    wanted = ["With shape >= 1, the branch plain:", "  1. Draw uniforms u and v."]
+    wanted += ["Otherwise, with 0 < shape < 1, the branch boosted:"]
+    assert [line for line in lines if line in wanted] == wanted
+    assert "Setting it equal to u" in " ".join(invoke("info", "exponential", "inversion").stdout.split())
+    assert "Mean:     not available" in invoke("info", "cauchy").stdout
+
+
 def widest(result):
     assert result.exit_code == 0, result.stderr
     return max(map(len, result.stdout.splitlines()))

@@ -117,6 +117,20 @@ def describe_source(kind: SourceType) -> dict[str, Any]:
     return {**names, "summary": kind.summary, "warning": kind.warning, "arguments": arguments}
 
 
+def describe_branches(method: Method) -> list[dict[str, str]]:
+    """Return a hybrid's branches in the order in which they are tried, each with the words for where it runs."""
+    described: list[dict[str, str]] = []
+    for branch in method.branches:
+        if branch.valid.names:
+            where = f"{'Otherwise, with' if described else 'With'} {branch.describe_range()}"
+        else:
+            where = "Otherwise" if described else "Always"
+        described.append(
+            {"name": branch.name, "where": where, "summary": branch.summary, "explanation": branch.explanation}
+        )
+    return described
+
+
 def describe_method(
     registry: Registry, family: Distribution, method: Method, parameters: Mapping[str, Any] | None = None
 ) -> dict[str, Any]:
@@ -134,6 +148,8 @@ def describe_method(
     return {
         "name": method.name,
         "summary": method.summary,
+        "explanation": method.explanation,
+        "branches": describe_branches(method),
         "shape": method.kind,
         "range": method.describe_range(),
         "exact": method.exact,

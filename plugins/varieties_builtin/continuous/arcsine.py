@@ -50,13 +50,20 @@ arcsine = vr.Distribution(
 
 @vr.vector_method("arcsine", "inversion", inputs=["uniform"], portable=True, acceptance=1)
 def inversion(u: Real) -> Real:
-    """The quantile of a uniform."""
+    """The quantile of a uniform.
+
+    The CDF is `1/2 + asin(x) / pi`. Setting it equal to u and solving for x gives `sin(pi (u - 1/2))`.
+    """
     return sinpi(u - 0.5)
 
 
 @vr.vector_method("arcsine", "cosine", inputs=["uniform"], portable=True, acceptance=1)
 def cosine(u: Real) -> Real:
-    """The cosine of a uniform angle. It falls as the uniform rises."""
+    """The cosine of a uniform angle. It falls as the uniform rises.
+
+    This is the definition: a point moves round a circle at a steady speed, and is seen from the side at a random
+    moment. Half a turn covers every value once, so the angle is `pi u`.
+    """
     return cospi(u)
 
 
@@ -64,7 +71,11 @@ def cosine(u: Real) -> Real:
     "arcsine", "rejection", inputs=["uniform", "uniform"], portable=True, acceptance=pi / 4, citation="von Neumann 1951"
 )
 def rejection(u: Real, v: Real) -> tuple[Real, Real]:
-    """The cosine of twice the angle of a point in a quarter of the unit disc."""
+    """The cosine of twice the angle of a point in a quarter of the unit disc.
+
+    A uniform point (u, v) of the square is kept if it lies in the disc, and its angle t is then uniform between 0 and
+    `pi / 2`. The identity `cos(2 t) = (u**2 - v**2) / (u**2 + v**2)` gives the value without a trigonometric function.
+    """
     s = u * u + v * v
     return (u * u - v * v) / s, s <= 1
 

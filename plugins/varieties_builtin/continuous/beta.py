@@ -106,6 +106,12 @@ def plain_setup(a: Real, b: Real) -> tuple[Real, ...]:
     citation=CUBE_CITATION,
 )
 def plain(z1: Real, z2: Real, u: Real, size1: Real, size2: Real, *constants: Real) -> tuple[Real, Real]:
+    """Two gammas by Marsaglia and Tsang's method, and the first one's share of their sum.
+
+    If G and H are independent gammas of shapes a and b, then `G / (G + H)` is a beta variate. Each candidate is the
+    cube of a shifted normal, as in the gamma's own default. One uniform accepts both, with the product of their two
+    chances, which leaves them independent.
+    """
     v1, v2, accepted = gamma_pairs.pair_attempt(z1, z2, u, *constants)
     x, y = size1 * v1, size2 * v2
     return x / (x + y), accepted
@@ -120,6 +126,11 @@ def plain(z1: Real, z2: Real, u: Real, size1: Real, size2: Real, *constants: Rea
     acceptance=lambda a, b: cube_acceptance(a + 1, b + 1),
 )
 def boosted(*inputs_and_constants: Real) -> tuple[Real, Real]:
+    """The same share through logarithms, with both gammas boosted.
+
+    A gamma of shape a is one of shape a + 1 times `U**(1 / a)`. At a tiny shape that factor underflows, and the share
+    would be 0 / 0. So the method forms the log odds `log(G / H)`, and converts them to a proportion at the end.
+    """
     log_odds, accepted = gamma_pairs.log_ratio_attempt(*inputs_and_constants)
     return from_log_odds(log_odds), accepted
 
@@ -135,7 +146,12 @@ def boosted(*inputs_and_constants: Real) -> tuple[Real, Real]:
     citation="Jöhnk 1964",
 )
 def johnk(e1: Real, e2: Real, a: Real, b: Real, *drops: Real) -> tuple[Real, Real]:
-    """X / (X + Y) for X = U**(1 / a) and Y = V**(1 / b), given that X + Y <= 1."""
+    """X / (X + Y) for X = U**(1 / a) and Y = V**(1 / b), given that X + Y <= 1.
+
+    X and Y have densities in proportion to `x**(a - 1)` and `y**(b - 1)`. Within the triangle X + Y <= 1, the share of
+    X is independent of the sum, and has the beta density. Most pairs fall in the triangle while a and b are small. The
+    code works with the logs of X and Y, which are `-e1 / a` and `-e2 / b`, since the powers themselves may underflow.
+    """
     x = from_log_odds(drops_apart(e1, e2, *drops))
     # The larger of X and Y is that share of X + Y, and neither side of this test underflows unseen.
     return x, exp(-where(x < 0.5, e2 / b, e1 / a)) <= maximum(x, 1 - x)
@@ -180,13 +196,22 @@ def rejection_acceptance(a: float, b: float) -> float:
     citation="von Neumann 1951",
 )
 def rejection(u: Real, v: Real, p: Real, q: Real, left: Real, right: Real) -> tuple[Real, Real]:
-    """Rejection under a box as high as the density at the mode."""
+    """Rejection under a box as high as the density at the mode.
+
+    The candidate is a uniform u, and it is accepted with probability `f(u) / f(mode)`. The density must be bounded, so
+    a and b must be at least 1. As they grow the density narrows, and more of the box is wasted.
+    """
     return u, log(v) <= p * log(u * left) + q * log((1 - u) * right)
 
 
 @vr.loop_method("beta", "median", valid=both(vr.Interval(1, 50, integer=True)), portable=True)
 def median(rng: vr.Draws, a: float, b: float) -> float:
-    """The a-th smallest of a + b - 1 uniforms, which for a = b is their median."""
+    """The a-th smallest of a + b - 1 uniforms, which for a = b is their median.
+
+    The a-th smallest lies at x if one uniform does, a - 1 lie below it and b - 1 lie above. The chance of that is in
+    proportion to `x**(a - 1) (1 - x)**(b - 1)`, which is the beta density. The uniforms are sorted by insertion as they
+    are drawn.
+    """
     ordered = np.empty(int(a + b) - 1)
     for count in range(len(ordered)):
         u, place = rng.uniform(), count

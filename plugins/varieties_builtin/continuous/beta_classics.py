@@ -33,7 +33,13 @@ def cheng_acceptance(a: float, b: float) -> float:
     citation="Cheng 1978",
 )
 def cheng(u1: Real, u2: Real, least: Real, total: Real, scale: Real, centre: Real, sign: Real) -> tuple[Real, Real]:
-    """Rejection of the odds X / (1 - X) under a log-logistic envelope (algorithm BA, which BB and BC squeeze)."""
+    """Rejection of the odds X / (1 - X) under a log-logistic envelope (algorithm BA, which BB and BC squeeze).
+
+    The log odds of a beta variate form a single hump near `log(a / b)`, whatever the shapes are. The candidate is a
+    logistic variate with that centre, and a scale that is fitted to the hump. The second uniform accepts it with the
+    ratio of the two densities, and the log odds are then converted to a proportion. At least a quarter of the attempts
+    succeed.
+    """
     logit = log(u1 / (1 - u1))
     v = scale * logit
     # The paper's log((b + W) / (a + b)) for W = a exp(v), with the smaller shape as a so that nothing cancels.

@@ -59,6 +59,11 @@ beta_prime = vr.Distribution(
     citation=CUBE_CITATION,
 )
 def plain(z1: Real, z2: Real, u: Real, d1: Real, c1: Real, d2: Real, c2: Real) -> tuple[Real, Real]:
+    """Two gammas by Marsaglia and Tsang's method, and their ratio.
+
+    The odds `X / (1 - X)` of a beta variate `X = G / (G + H)` are G / H. The two gamma candidates are `d1 v1` and
+    `d2 v2`, each the cube of a shifted normal, and one uniform accepts both or neither.
+    """
     v1, v2, accepted = gamma_pairs.pair_attempt(z1, z2, u, d1, c1, d2, c2)
     return d1 / d2 * (v1 / v2), accepted
 

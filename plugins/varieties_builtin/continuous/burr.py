@@ -67,7 +67,12 @@ burr = vr.Distribution(
 
 @vr.vector_method("burr", "inversion", inputs=["uniform"], portable=True, acceptance=1)
 def inversion(u: Real, c: Real, k: Real) -> Real:
-    """The quantile of a uniform."""
+    """The quantile of a uniform.
+
+    The chance of a value above x is `(1 + x**c)**-k`. Setting it equal to 1 - u gives
+    `x = ((1 - u)**(-1 / k) - 1)**(1 / c)`. The code takes the powers through logarithms, so that none overflows on the
+    way.
+    """
     y = -log(1 - u) / k
     return exp(where(y < 40, log(expm1(y)), y) / c)
 

@@ -38,19 +38,31 @@ cauchy = vr.Distribution(
 
 @vr.vector_method("cauchy", "inversion", inputs=["uniform"], portable=True, acceptance=1)
 def inversion(u: Real) -> Real:
-    """The quantile of a uniform."""
+    """The quantile of a uniform.
+
+    The CDF is `1/2 + atan(x) / pi`, so the quantile is `tan(pi (u - 1/2))`. That is the slope of a line at a uniform
+    angle.
+    """
     return tanpi(u - 0.5)
 
 
 @vr.vector_method("cauchy", "normal-ratio", inputs=["normal", "normal"], portable=True, acceptance=1)
 def normal_ratio(z1: Real, z2: Real) -> tuple[Real, Real]:
-    """The ratio of two normals."""
+    """The ratio of two normals.
+
+    A pair of independent normals is equally likely to point in any direction. Their ratio is therefore the tangent of a
+    uniform angle, which is a Cauchy variate.
+    """
     return z1 / z2, z2 != 0  # only a coarse source can give 0
 
 
 @vr.vector_method("cauchy", "disc", inputs=["uniform", "uniform"], portable=True, acceptance=pi / 4)
 def disc(u: Real, v: Real) -> tuple[Real, Real]:
-    """The slope of a point in half of the unit disc."""
+    """The slope of a point in half of the unit disc.
+
+    A uniform point of a rectangle is kept if it lies in the half disc. Its angle is then uniform, and the ratio of its
+    coordinates is the tangent of that angle. No trigonometric function is needed.
+    """
     a = 2 * u - 1
     return a / v, a * a + v * v <= 1
 

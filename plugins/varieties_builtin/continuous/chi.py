@@ -22,7 +22,11 @@ chi = vr.Distribution(
 
 @gamma_method("chi", "marsaglia-tsang", setup=lambda df: (df / 2,), threshold=("df", 2))
 def marsaglia_tsang(x: Real, drop: Real, _: Real) -> Real:
-    """The root of twice a gamma."""
+    """The root of twice a gamma.
+
+    The square of a chi variate is a chi-square, which is twice a gamma of shape df / 2. The root of the boosting factor
+    `exp(-drop)` is taken apart from the rest, so a tiny value survives where its square would underflow.
+    """
     return 2 * sqrt(x / 2) * exp(-drop / 2)
 
 

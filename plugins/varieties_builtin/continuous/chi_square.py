@@ -29,7 +29,11 @@ chi_square = vr.Distribution(
 
 @gamma_method("chi-square", "marsaglia-tsang", setup=lambda df: (df / 2,), threshold=("df", 2), valid={"df": POSITIVE})
 def marsaglia_tsang(x: Real, drop: Real, _: Real) -> Real:
-    """Twice a gamma, by rejection from the cube of a normal; boosted below 2 degrees of freedom."""
+    """Twice a gamma, by rejection from the cube of a normal; boosted below 2 degrees of freedom.
+
+    A chi-square is a gamma of shape df / 2 and scale 2. So the method is the gamma's default, and its time doesn't grow
+    with the degrees of freedom.
+    """
     return lowered(2 * x, drop)
 
 
@@ -40,7 +44,10 @@ inversion = scipy_inversion(
 
 @vr.loop_method("chi-square", "normals", valid={"df": TERMS}, portable=True)
 def normals(rng: vr.Draws, df: float) -> float:
-    """The definition: a sum of squared normals."""
+    """The definition: a sum of squared normals.
+
+    It draws df independent normals and adds their squares. So df must be whole, and the time grows in proportion to it.
+    """
     total = 0.0
     for _ in range(int(df)):
         z = rng.normal()
@@ -50,7 +57,11 @@ def normals(rng: vr.Draws, df: float) -> float:
 
 @vr.loop_method("chi-square", "exponentials", valid={"df": TERMS}, portable=True)
 def exponentials(rng: vr.Draws, df: float) -> float:
-    """Twice an exponential for each pair of degrees, and a squared normal for an odd one."""
+    """Twice an exponential for each pair of degrees, and a squared normal for an odd one.
+
+    The sum of two squared normals is twice an exponential, which is the fact behind the Box–Muller method. Using it
+    halves the number of terms.
+    """
     total = 2 * erlang(rng, int(df) // 2)
     if int(df) % 2:
         z = rng.normal()
@@ -84,7 +95,11 @@ def square_root_error(df: float) -> float:
     citation="Fisher 1922",
 )
 def square_root(z: Real, centre: Real) -> Real:
-    """Takes sqrt(2 X) to be normal, with mean sqrt(2 df - 1) and variance 1. It is for a large df."""
+    """Takes sqrt(2 X) to be normal, with mean sqrt(2 df - 1) and variance 1. It is for a large df.
+
+    The square root removes most of a chi-square's skewness, so the root is closer to normal than the variate itself.
+    The method draws that normal and squares it. Its error falls only as `1 / sqrt(df)`.
+    """
     root = centre + z * sqrt(0.5)
     return root * root
 

@@ -29,7 +29,10 @@ exponential = vr.Distribution(
 
 @vr.vector_method("exponential", "inversion", inputs=["uniform"], portable=True, acceptance=1)
 def inversion(u: Real) -> Real:
-    """The quantile of a uniform."""
+    """The quantile of a uniform.
+
+    The CDF is `1 - exp(-x)`. Setting it equal to u and solving for x gives `-log(1 - u)`.
+    """
     return -log(1.0 - u)
 
 
@@ -37,7 +40,12 @@ def inversion(u: Real) -> Real:
     "exponential", "truncated-inversion", inputs=["uniform"], truncation="optional", portable=True, acceptance=1
 )
 def truncated_inversion(u: Real, scale: Real, truncate_low: Real, truncate_high: Real) -> Real:
-    """The lower bound plus the quantile of a uniform, since the law has no memory."""
+    """The lower bound plus the quantile of a uniform, since the law has no memory.
+
+    Given that it passes the lower bound, an exponential is that bound plus a new exponential. The upper bound keeps
+    only the share `mass` of the new one, so the uniform is multiplied by that share before it is inverted. No tail
+    probability is computed, so the bounds may lie any distance out.
+    """
     low = maximum(truncate_low, 0.0)
     width = truncate_high - low
     mass = where(width > 0, -expm1(-width / abs(scale)), 0.0)
@@ -46,7 +54,13 @@ def truncated_inversion(u: Real, scale: Real, truncate_low: Real, truncate_high:
 
 @vr.loop_method("exponential", "marsaglia", portable=True, citation="Marsaglia 1961")
 def marsaglia(rng: vr.Draws) -> float:
-    """A geometric whole number, less the largest of a few uniforms. It takes no logarithm."""
+    """A geometric whole number, less the largest of a few uniforms. It takes no logarithm.
+
+    An exponential's whole part is geometric, and its fraction is independent of it, with a density in proportion to
+    `exp(-x)`. Let a count K have probabilities in proportion to `1 / k!`, from k = 1. Then the largest of K uniforms
+    has a density in proportion to `exp(x)`, and 1 minus it is such a fraction. Both whole numbers are found by
+    sequential search.
+    """
     # Both searches compare 1 - U with the mass that lies beyond, which keeps its digits in the tail.
     count, term, rest = 1, 1 / (e - 1), 1 - rng.uniform()
     beyond = 1 - term
@@ -65,7 +79,13 @@ def marsaglia(rng: vr.Draws) -> float:
 
 @vr.loop_method("exponential", "forsythe", portable=True, citation="von Neumann 1951; Forsythe 1972")
 def forsythe(rng: vr.Draws) -> float:
-    """A fraction accepted by comparisons of uniforms, plus the number of rejected ones."""
+    """A fraction accepted by comparisons of uniforms, plus the number of rejected ones.
+
+    Start from a uniform x, and draw uniforms for as long as they keep falling. The number drawn is odd with probability
+    `1 - x + x**2 / 2 - ... = exp(-x)`, and then x is accepted as the fraction. A fraction is rejected with probability
+    1 / e, which is just the chance that an exponential passes another whole number. So the rejections supply the whole
+    part.
+    """
     rejected, x = 0, rng.uniform()
     while not run_is_odd(rng, x):
         rejected, x = rejected + 1, rng.uniform()
@@ -74,7 +94,12 @@ def forsythe(rng: vr.Draws) -> float:
 
 @vr.loop_method("exponential", "wedge", portable=True)
 def wedge(rng: vr.Draws) -> float:
-    """The largest triangle under the density 74% of the time, and rejection for the rest."""
+    """The largest triangle under the density 74% of the time, and rejection for the rest.
+
+    The tangent to the density at 1 cuts off a triangle with its base from 0 to 2, and an area of 2 / e. With that
+    probability the value comes from the triangle, by inversion. Otherwise exponentials are drawn until a uniform point
+    under one of them lies above the triangle.
+    """
     if rng.uniform() < 2 / e:
         return 2 * (1 - sqrt(rng.uniform()))
     while True:
@@ -85,7 +110,12 @@ def wedge(rng: vr.Draws) -> float:
 
 @vr.vector_method("exponential", "normal-products", inputs=["normal"] * 4, portable=True, acceptance=1)
 def normal_products(z1: Real, z2: Real, z3: Real, z4: Real) -> Real:
-    """The size of a sum of two products of normals, which is a Laplace variate."""
+    """The size of a sum of two products of normals, which is a Laplace variate.
+
+    Given z2 and z4, the sum is a normal of variance `z2**2 + z4**2`, which is twice an exponential. Such a mixture of
+    normals has the Laplace law, and its absolute value is exponential. The method illustrates this identity, and is not
+    meant to be fast.
+    """
     return abs(z1 * z2 + z3 * z4)
 
 
@@ -113,7 +143,13 @@ def tail_or_wedge(x: Real, _: Real, layer: Real, u: Real, height: Real) -> tuple
     citation="Marsaglia and Tsang 2000",
 )
 def ziggurat(bits: Real, u: Real, widths: Any, heights: Any) -> tuple[Real, Real]:
-    """A point in one of 256 layers, which seldom needs a test."""
+    """A point in one of 256 layers, which seldom needs a test.
+
+    The density is covered by a stack of 256 rectangles of equal area. One random word picks a rectangle and a point x
+    along it. If the rectangle above reaches beyond x too, all of this one is under the density there, and x is accepted
+    at once. Otherwise a uniform height is compared with the density. The overhang of the bottom rectangle stands for
+    the tail, which is its start plus a new exponential.
+    """
     layer, x, outside = point_in_layer(bits.view(np.int64), widths)
     return iterate(tail_or_wedge, outside, (x, True), layer, u, height_in_layer(layer, u, heights))
 

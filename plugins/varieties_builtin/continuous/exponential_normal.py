@@ -90,7 +90,10 @@ exponential_normal = vr.Distribution(
 
 @vr.vector_method("exponential-normal", "sum", inputs=["normal", "exponential"], portable=True, acceptance=1)
 def plain_sum(z: Real, e: Real, shape: Real) -> Real:
-    """The definition."""
+    """A normal plus an exponential, which is the definition.
+
+    The normal is standard, and the exponential is multiplied by the shape, which becomes its mean. Nothing is rejected.
+    """
     return z + shape * e
 
 

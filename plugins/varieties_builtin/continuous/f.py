@@ -123,6 +123,12 @@ def plain_setup(df1: Real, df2: Real) -> tuple[Real, ...]:
     acceptance=lambda df1, df2: cube_acceptance(df1 / 2, df2 / 2),
 )
 def plain(z1: Real, z2: Real, u: Real, factor: Real, *constants: Real) -> tuple[Real, Real]:
+    """Two gammas by Marsaglia and Tsang's method, and their scaled ratio.
+
+    F is the ratio of two independent chi-squares, each divided by its degrees of freedom. These are gammas of shapes
+    df1 / 2 and df2 / 2. Each candidate is the cube of a shifted normal, one uniform accepts both, and `factor` gathers
+    all the constants.
+    """
     v1, v2, accepted = gamma_pairs.pair_attempt(z1, z2, u, *constants)
     return factor * v1 / v2, accepted
 

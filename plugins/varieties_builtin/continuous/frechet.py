@@ -41,7 +41,10 @@ frechet = vr.Distribution(
 
 @vr.vector_method("frechet", "inversion", inputs=["uniform"], portable=True, acceptance=1)
 def inversion(u: Real, shape: Real) -> Real:
-    """The quantile of a uniform."""
+    """The quantile of a uniform.
+
+    The CDF is `exp(-x**-shape)`, so the quantile is `(-log(u))**(-1 / shape)`: an exponential to a negative power.
+    """
     return exp(-log(-log(u)) / shape)
 
 

@@ -32,7 +32,16 @@ gamma = vr.Distribution(
 
 
 def marsaglia_tsang_attempt(z: Real, u: Real, d: Real, c: Real) -> tuple[Real, Real]:
-    """The paper's algorithm, where z is normal, u is uniform, d = shape - 1/3 and c = 1 / sqrt(9 d)."""
+    """Marsaglia and Tsang's algorithm.
+
+    The cube root of a gamma variate is almost normal, so the cube of a suitable normal is an excellent candidate. Over
+    95% are accepted at every shape. With `d = shape - 1/3` and `c = 1 / sqrt(9 d)`:
+
+    1. Draw a normal z, and set `v = (1 + c z)**3`. Start again if v <= 0.
+    2. Draw a uniform u. Accept `d v` if `log(u) < z**2 / 2 + d (1 - v + log(v))`, and otherwise start again.
+
+    A squeeze settles nearly every attempt without the logarithms.
+    """
     w = c * z
     t = 1 + w
     v = t * t * t
@@ -63,7 +72,11 @@ plain = vr.vector_method(
     acceptance=lambda shape: cube_acceptance(shape + 1),
 )
 def boosted(z: Real, u: Real, e: Real, shape: Real, d: Real, c: Real) -> tuple[Real, Real]:
-    """The paper's closing note: Gamma(a) = Gamma(a + 1) U**(1 / a), where U = exp(-e)."""
+    """The same at shape + 1, times a power of a uniform.
+
+    A gamma of shape a is one of shape a + 1 times `U**(1 / a)`, for an independent uniform U. This is called boosting.
+    The code writes U as `exp(-e)`, where e is exponential.
+    """
     x, accepted = marsaglia_tsang_attempt(z, u, d, c)
     return lowered(x, e / shape), accepted
 
@@ -85,6 +98,18 @@ def cheng_setup(shape: Real) -> tuple[Real, Real]:
 
 
 def cheng_attempt(u: Real, v: Real, shape: Real, a: Real) -> tuple[Real, Real]:
+    """Cheng's algorithm GB.
+
+    The log of a gamma variate forms a single hump around `log(shape)`. A logistic density of the right width covers
+    that hump closely, and is easy to invert. With `a = 1 / sqrt(2 shape - 1)`:
+
+    1. Draw uniforms u and v.
+    2. Set `y = a log(u / (1 - u))`, which is logistic. The candidate is `x = shape exp(y)`.
+    3. Accept x if `log(u**2 v) <= shape - log(4) + (shape + 1 / a) y - x`, and otherwise start again.
+
+    The last step is the log of the usual test, that v times the envelope is under the density. The two touch at x =
+    shape. A value takes 1.47 attempts on average at shape 1, and that falls to 1.13 as the shape grows.
+    """
     logit = log(u / (1 - u))
     y = a * logit
     w = exp(y)
@@ -118,6 +143,11 @@ cheng_plain = vr.vector_method(
     acceptance=lambda shape: cheng_acceptance(shape + 1),
 )
 def cheng_boosted(u: Real, v: Real, e: Real, shape: Real, raised: Real, a: Real) -> tuple[Real, Real]:
+    """The same at shape + 1, times a power of a uniform.
+
+    Below shape 1 this envelope doesn't cover the density. But a gamma of such a shape is one of shape + 1 times
+    `U**(1 / shape)`, for an independent uniform U. The code writes U as `exp(-e)`, where e is exponential.
+    """
     x, accepted = cheng_attempt(u, v, raised, a)
     return lowered(x, e / shape), accepted
 
@@ -144,13 +174,22 @@ inversion = scipy_inversion("gamma", lambda special, u, shape: special.gammainci
     citation="Fishman 1976",
 )
 def fishman(e1: Real, e2: Real, shape: Real) -> tuple[Real, Real]:
-    """Rejection under the exponential of the same mean. The attempts grow as the root of the shape."""
+    """Rejection under the exponential of the same mean. The attempts grow as the root of the shape.
+
+    The candidate is `shape e1`, for an exponential e1. The ratio of the density to the envelope is highest at the mean,
+    and the log of the ratio falls from there by `(shape - 1) (e1 - 1 - log(e1))`. A second exponential exceeds that
+    amount with just the right probability.
+    """
     return shape * e1, e2 >= (shape - 1) * (e1 - 1 - log(e1))
 
 
 @vr.loop_method("gamma", "sum", valid={"shape": TERMS}, portable=True)
 def exponential_sum(rng: vr.Draws, shape: float) -> float:
-    """The sum of `shape` exponentials, which is Erlang's distribution."""
+    """The sum of `shape` exponentials, which is Erlang's distribution.
+
+    An exponential is a gamma of shape 1, and the shapes of independent gammas add. So this is the time of the
+    `shape`-th event of a Poisson process. The time that it takes grows in proportion to the shape.
+    """
     return erlang(rng, int(shape))
 
 

@@ -37,7 +37,12 @@ def cheng_feast_acceptance(shape: float) -> float:
     citation="Cheng and Feast 1979",
 )
 def cheng_feast(u1: Real, u: Real, a: Real, b: Real, slant: Real) -> tuple[Real, Real]:
-    """The ratio of uniforms, in a square up to shape 2.5 and in a parallelogram beyond (algorithm GKM3)."""
+    """The ratio of uniforms, in a square up to shape 2.5 and in a parallelogram beyond (algorithm GKM3).
+
+    With `a = shape - 1`, the candidate is `a w`, where w is a multiple of the ratio of two uniforms u1 and u2. It is
+    accepted if `u2**2` is below the density there, scaled to 1 at the mode a. A squeeze often saves the logarithms. At
+    a large shape the accepted points crowd along the square's diagonal, so u2 is drawn from a strip around it.
+    """
     u2 = where(slant > 0, u1 + slant * (1 - 1.86 * u), u)
     w = b * u1 / u2
     quick = a * (w - 1) * (w - 1) <= 2 * (1 - u2) * w  # the paper's c U2 - d + W + 1 / W <= 0, which would cancel
@@ -72,7 +77,12 @@ def kinderman_monahan_acceptance(shape: float) -> float:
     citation="Kinderman and Monahan 1980",
 )
 def kinderman_monahan(u: Real, v: Real, a: Real, low: Real, high: Real) -> tuple[Real, Real]:
-    """The ratio of uniforms about the mode, in the smallest rectangle that holds the region."""
+    """The ratio of uniforms about the mode, in the smallest rectangle that holds the region.
+
+    Let h(z) be the density at a distance z from the mode, scaled to 1 there. A uniform point of the rectangle gives z
+    as the ratio of its coordinates, and is accepted if `u**2 <= h(z)`. Measuring from the mode keeps the region plump,
+    so the acceptance rate hardly changes with the shape.
+    """
     z = (low + (high - low) * v) / u
     return a + z, (z > -a) & (2 * log(u) <= log_height(z, a))
 
@@ -87,7 +97,12 @@ def kinderman_monahan(u: Real, v: Real, a: Real, low: Real, high: Real) -> tuple
     citation="Ahrens and Dieter 1974",
 )
 def gs(u: Real, e: Real, shape: Real) -> tuple[Real, Real]:
-    """Rejection under x**(shape - 1) up to 1, and under exp(-x) beyond."""
+    """Rejection under x**(shape - 1) up to 1, and under exp(-x) beyond.
+
+    The density is in proportion to `x**(shape - 1) exp(-x)`, and each piece of the envelope leaves out the factor that
+    is at most 1 there. One uniform picks a piece and is inverted within it. The candidate is accepted with the factor
+    that was left out as its probability.
+    """
     b = 1 + shape / math.e
     near = b * u <= 1
     x = where(near, exp(log(b * u) / shape), -log(b * (1 - u) / shape))
@@ -128,7 +143,13 @@ def gd_quotient(t: Real, s: Real, q0: Real) -> Real:
     "gamma", "gd", setup=gd_setup, valid={"shape": FROM_ONE}, portable=True, citation="Ahrens and Dieter 1982"
 )
 def gd(rng: vr.Draws, s: float, d: float, q0: float, b: float, sigma: float, c: float) -> float:
-    """The square of a normal. One that is rejected gives way to a draw from what the normal lacks."""
+    """The square of a normal. One that is rejected gives way to a draw from what the normal lacks.
+
+    With `s = sqrt(shape - 1/2)`, the variable `t = 2 (sqrt(X) - s)` is nearly normal, and its density is above the
+    normal's where t >= 0. So a normal t >= 0 is accepted at once, and a negative one with the ratio of the densities.
+    The rare rejections have just the mass that is missing on the right. They are replaced by draws from the difference
+    of the two densities, by rejection under a Laplace envelope.
+    """
     t = rng.normal()
     x = s + t / 2
     if t >= 0:

@@ -81,7 +81,11 @@ generalized_extreme_value = vr.Distribution(
 
 @vr.vector_method("generalized-extreme-value", "inversion", inputs=["uniform"], portable=True, acceptance=1)
 def inversion(u: Real, shape: Real) -> Real:
-    """The quantile of a uniform."""
+    """The quantile of a uniform.
+
+    `y = -log(-log(u))` is a Gumbel variate, which is the value at shape 0. Any other shape bends it to
+    `(exp(shape y) - 1) / shape`. That function increases, so the result is still the quantile.
+    """
     return bent(gumbel_quantile(u), shape)
 
 

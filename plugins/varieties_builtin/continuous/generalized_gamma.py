@@ -28,7 +28,11 @@ generalized_gamma = vr.Distribution(
 
 @gamma_method("generalized-gamma", "marsaglia-tsang", setup=lambda shape, power: (shape, power))
 def marsaglia_tsang(x: Real, drop: Real, _: Real, power: Real) -> Real:
-    """The root of a gamma, through its logarithm, since at a tiny shape the gamma itself underflows."""
+    """The root of a gamma, through its logarithm, since at a tiny shape the gamma itself underflows.
+
+    By definition the value is `G**(1 / power)`, where G is a gamma variate of this shape. The log of G is
+    `log(x) - drop`.
+    """
     return exp((log(x) - drop) / power)
 
 

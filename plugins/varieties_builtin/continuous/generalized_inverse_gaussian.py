@@ -167,7 +167,12 @@ def acceptance(p: float, b: float) -> float:
     citation="Devroye 2014",
 )
 def devroye(u: Real, e: Real, hat: Envelope) -> tuple[Real, Real]:
-    """Rejection for the logarithm, under a level piece and two exponential tails."""
+    """Rejection for the logarithm, under a level piece and two exponential tails.
+
+    The log of the variate has a log-concave density at all parameters, so its tangents lie above it on a log scale. The
+    envelope is level at the height of the mode, and follows one such tangent on each side. The uniform picks a piece
+    and a point y within it. An exponential then accepts y if it exceeds the gap between the two log densities.
+    """
     is_left, is_right, depth, passed = flat_top_piece(
         u, hat.left_mass, hat.left_length + hat.right_length, hat.right_mass
     )

@@ -80,7 +80,12 @@ def uniform_mixture_setup(shape: Real) -> tuple[Real, ...]:
     citation="Walker and Gutiérrez-Peña 1999",
 )
 def uniform_mixture(z: Real, u: Real, v: Real, inverse: Real, d: Real, c: Real) -> tuple[Real, Real]:
-    """A uniform between -W and W, where W**shape is a gamma of shape 1 + 1 / shape."""
+    """A uniform between -W and W, where W**shape is a gamma of shape 1 + 1 / shape.
+
+    A uniform point under a symmetric hump can be drawn as a height and then a point across the hump at that height. For
+    the density `exp(-|x|**shape)`, the half-width W at such a height is a power of a gamma variate. That gamma's shape
+    is above 1, so Marsaglia and Tsang's attempt needs no boosting.
+    """
     x, accepted = cube_attempt(z, u, d, c)
     return (2 * v - 1) * exp(log(abs(x)) * inverse), accepted
 

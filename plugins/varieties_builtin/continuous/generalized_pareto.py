@@ -75,7 +75,11 @@ generalized_pareto = vr.Distribution(
 
 @vr.vector_method("generalized-pareto", "inversion", inputs=["uniform"], portable=True, acceptance=1)
 def inversion(u: Real, shape: Real) -> Real:
-    """The quantile of a uniform."""
+    """The quantile of a uniform.
+
+    `y = -log(1 - u)` is an exponential, which is the value at shape 0. Any other shape bends it to
+    `(exp(shape y) - 1) / shape`. That function increases, so the result is still the quantile.
+    """
     return bent(-log(1 - u), shape)
 
 

@@ -67,7 +67,11 @@ def inversion_setup(shape: Real) -> tuple[Real, Real]:
 
 @vr.vector_method("gompertz", "inversion", inputs=["uniform"], setup=inversion_setup, portable=True, acceptance=1)
 def inversion(u: Real, shape: Real, shift: Real) -> Real:
-    """The quantile of a uniform."""
+    """The quantile of a uniform.
+
+    The hazard that has built up by age x is `shape (exp(x) - 1)`. A life ends when that total reaches an exponential,
+    here `-log(1 - u)`, and solving for x gives the value.
+    """
     return log1p(-log(1 - u) / shape) + shift
 
 

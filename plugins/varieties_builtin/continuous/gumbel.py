@@ -22,7 +22,10 @@ gumbel = vr.Distribution(
 
 @vr.vector_method("gumbel", "inversion", inputs=["uniform"], portable=True, acceptance=1)
 def inversion(u: Real) -> Real:
-    """The quantile of a uniform."""
+    """The quantile of a uniform.
+
+    The CDF is `exp(-exp(-x))`, so the quantile is `-log(-log(u))`: minus the log of an exponential.
+    """
     return gumbel_quantile(u)
 
 

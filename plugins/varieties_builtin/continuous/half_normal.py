@@ -57,13 +57,20 @@ half_normal = vr.Distribution(
 
 @vr.vector_method("half-normal", "absolute", inputs=["normal"], portable=True, acceptance=1)
 def absolute(z: Real) -> Real:
-    """A normal without its sign."""
+    """A normal without its sign.
+
+    This is the definition. The normal comes from the Box–Muller transform, as every normal input does.
+    """
     return abs(z)
 
 
 @vr.vector_method("half-normal", "inversion", inputs=["uniform"], portable=True, acceptance=1, citation="Wichura 1988")
 def inversion(u: Real) -> Real:
-    """The quantile of a uniform."""
+    """The quantile of a uniform.
+
+    The value must have a share 1 - u of the mass above it, so a normal has half of that share above it. The normal's
+    quantile comes from Wichura's rational approximations, which are accurate to rounding.
+    """
     return -normal_quantile((1 - u) / 2)  # (1 + u) / 2 would round to 1 at the largest uniform
 
 
@@ -71,7 +78,11 @@ def inversion(u: Real) -> Real:
     "half-normal", "rejection", inputs=["uniform", "uniform"], portable=True, acceptance=UNDER_AN_EXPONENTIAL
 )
 def rejection(u: Real, v: Real) -> tuple[Real, Real]:
-    """Rejection under an exponential envelope."""
+    """Rejection under an exponential envelope.
+
+    The candidate x is an exponential. The ratio of the two densities is highest at x = 1, and elsewhere it is
+    `exp(-(x - 1)**2 / 2)` times as high. That is the probability of accepting x.
+    """
     x = -log(u)
     return x, log(v) < -(x - 1) * (x - 1) / 2
 
@@ -84,6 +95,12 @@ def truncated_acceptance(location: float, scale: float, truncate_low: float, tru
 def truncated_rejection(
     u: Real, e: Real, location: Real, scale: Real, truncate_low: Real, truncate_high: Real
 ) -> tuple[Real, Real]:
+    """A truncated normal, whose lower bound is at least the location.
+
+    A half-normal is a normal that is truncated at its mean, so further bounds only narrow the interval. The normal's
+    own method of this name then draws from it, by rejection under an exponential envelope that starts from the lower
+    bound.
+    """
     return truncated_normal_attempt(u, e, location, scale, maximum(truncate_low, location), truncate_high)
 
 

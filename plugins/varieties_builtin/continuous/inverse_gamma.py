@@ -52,7 +52,11 @@ inverse_gamma = vr.Distribution(
 
 @gamma_method("inverse-gamma", "marsaglia-tsang", setup=lambda shape: (shape,), valid={"shape": POSITIVE})
 def marsaglia_tsang(x: Real, drop: Real, _: Real) -> Real:
-    """One over a gamma, by rejection from the cube of a normal; boosted below shape 1."""
+    """One over a gamma, by rejection from the cube of a normal; boosted below shape 1.
+
+    The gamma's default method draws `x exp(-drop)`, and the value is the reciprocal of that. The scale then multiplies
+    the value, so it is the rate of the gamma.
+    """
     return exp(drop) / x
 
 

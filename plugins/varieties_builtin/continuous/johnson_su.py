@@ -68,7 +68,11 @@ johnson_su = vr.Distribution(
 
 @vr.vector_method("johnson-su", "transform", inputs=["normal"], portable=True, acceptance=1, citation="Johnson 1949")
 def transform(z: Real, a: Real, b: Real) -> Real:
-    """The definition, sinh((Z - a) / b)."""
+    """The definition, sinh((Z - a) / b).
+
+    The law is defined so that `a + b asinh(X)` is a standard normal Z. Solving for X gives the value. The code builds
+    the hyperbolic sine from `expm1`, which keeps its digits near 0.
+    """
     m = expm1(abs(z - a) / b)
     return m * (1 + 1 / (1 + m)) * where(z < a, -0.5, 0.5)
 

@@ -53,20 +53,31 @@ laplace = vr.Distribution(
 
 @vr.vector_method("laplace", "inversion", inputs=["uniform"], portable=True, acceptance=1)
 def inversion(u: Real) -> Real:
-    """The quantile of a uniform."""
+    """The quantile of a uniform.
+
+    Below 0 the CDF is `exp(x) / 2`, so for u <= 1/2 the quantile is `log(2 u)`. The upper half is its mirror image.
+    """
     x = log(2 * minimum(u, 1 - u))
     return where(u <= 0.5, x, -x)
 
 
 @vr.vector_method("laplace", "difference", inputs=["exponential"] * 2, portable=True, acceptance=1)
 def difference(e1: Real, e2: Real) -> Real:
-    """The difference of two exponentials."""
+    """The difference of two exponentials.
+
+    Each is the larger with probability 1/2, which gives a random sign. An exponential has no memory, so the amount by
+    which the larger passes the smaller is again exponential.
+    """
     return e1 - e2
 
 
 @vr.vector_method("laplace", "normal-products", inputs=["normal"] * 4, portable=True, acceptance=1)
 def normal_products(z1: Real, z2: Real, z3: Real, z4: Real) -> Real:
-    """The sum of two products of normals."""
+    """The sum of two products of normals.
+
+    Given z2 and z4, the sum is a normal of variance `z2**2 + z4**2`, which is twice an exponential. Such a mixture of
+    normals has the Laplace law. The method illustrates this identity, and is not meant to be fast.
+    """
     return z1 * z2 + z3 * z4
 
 

@@ -61,7 +61,11 @@ log_gamma = vr.Distribution(
 
 @gamma_method("log-gamma", "marsaglia-tsang", setup=lambda shape: (shape,), valid={"shape": POSITIVE})
 def marsaglia_tsang(x: Real, drop: Real, _: Real) -> Real:
-    """Rejection from the cube of a normal; boosted below shape 1, in logarithms."""
+    """Rejection from the cube of a normal; boosted below shape 1, in logarithms.
+
+    The gamma's default method draws `x exp(-drop)`. Its log is `log(x) - drop`, so the gamma variate itself is never
+    formed. At shape 0.001 it would underflow to 0 about half of the time.
+    """
     return log(x) - drop
 
 

@@ -22,7 +22,10 @@ log_logistic = vr.Distribution(
 
 @vr.vector_method("log-logistic", "inversion", inputs=["uniform"], portable=True, acceptance=1)
 def inversion(u: Real, shape: Real) -> Real:
-    """The quantile of a uniform."""
+    """The quantile of a uniform.
+
+    The odds that a value lies below x are `x**shape`. Setting them equal to `u / (1 - u)` and taking the root gives x.
+    """
     return exp(log(u / (1 - u)) / shape)
 
 

@@ -73,7 +73,11 @@ log_uniform = vr.Distribution(
     acceptance=1,
 )
 def inversion(u: Real, low: Real, high: Real, span: Real) -> Real:
-    """The quantile of a uniform."""
+    """The quantile of a uniform.
+
+    The log of the value is uniform between the logs of the ends, so the value is `low (high / low)**u`. The code
+    measures from the nearer end, so that values close to either end keep their digits.
+    """
     return between(u, 1 - u, low, high, span)
 
 

@@ -80,7 +80,8 @@ lognormal = vr.Distribution(
     default="exp-normal",
     truncated_default="truncated-rejection",
     summary="The exponential of a normal, which products of many small effects tend to.",
-    density=r"f(x) = \frac{1}{x\sigma\sqrt{2\pi}} e^{-(\log x - \mu)^2 / 2\sigma^2}, \quad \mu = \mathrm{mean}",
+    density=r"f(x) = \frac{1}{x\sigma\sqrt{2\pi}} e^{-(\log x - \mu)^2 / 2\sigma^2},"
+    r" \quad \mu = \mathrm{mean},\ \sigma = \mathrm{sigma}",
     support=support,
     functions=lambda stats, mean, sigma: LognormalFunctions(stats, mean, sigma),
     cases=[
@@ -93,13 +94,21 @@ lognormal = vr.Distribution(
 
 @vr.vector_method("lognormal", "exp-normal", inputs=["normal"], portable=True, acceptance=1)
 def exp_normal(z: Real, mean: Real, sigma: Real) -> Real:
-    """The exponential of a normal."""
+    """The exponential of a normal.
+
+    This is the definition. `mean` and `sigma` shift and scale the normal before the exponential is taken, so they are
+    not the mean and the standard deviation of the value.
+    """
     return exp(mean + sigma * z)
 
 
 @vr.vector_method("lognormal", "inversion", inputs=["uniform"], portable=True, acceptance=1, citation="Wichura 1988")
 def inversion(u: Real, mean: Real, sigma: Real) -> Real:
-    """The quantile of a uniform."""
+    """The quantile of a uniform.
+
+    The exponential function increases, so it takes the normal's quantile to the lognormal's. The normal's comes from
+    Wichura's rational approximations, which are accurate to rounding.
+    """
     return exp(mean + sigma * normal_quantile(u))
 
 
@@ -122,6 +131,12 @@ def truncated_acceptance(mean: float, sigma: float, truncate_low: float, truncat
 def truncated_rejection(
     u: Real, e: Real, mean: Real, sigma: Real, truncate_low: Real, truncate_high: Real
 ) -> tuple[Real, Real]:
+    """The exponential of a normal that is truncated to the logs of the bounds.
+
+    The normal is drawn by its own method of this name: rejection under an exponential envelope, which starts from the
+    point of the interval that is nearest to the mean. Close to a bound, the value is computed as a multiple of that
+    bound, so that it keeps its digits.
+    """
     anchor, distance, left, right = anchored_log(mean, sigma, truncate_low, truncate_high)
     offset, accepted, _ = offset_attempt(u, e, distance, left, right)
     from_bound = (distance > 0) & (abs(sigma * offset) < 1)  # exp(log(bound)) would lose digits

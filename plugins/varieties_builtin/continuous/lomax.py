@@ -58,7 +58,11 @@ lomax = vr.Distribution(
 
 @vr.vector_method("lomax", "inversion", inputs=["uniform"], portable=True, acceptance=1)
 def inversion(u: Real, shape: Real) -> Real:
-    """The quantile of a uniform."""
+    """The quantile of a uniform.
+
+    The chance of a value above x is `(1 + x)**-shape`. Setting it equal to 1 - u gives `x = (1 - u)**(-1 / shape) - 1`.
+    The code uses `expm1`, so that a small value keeps its digits.
+    """
     return expm1(-log(1 - u) / shape)
 
 

@@ -33,7 +33,11 @@ nakagami = vr.Distribution(
 
 @gamma_method("nakagami", "marsaglia-tsang", setup=lambda shape: (shape, 1 / sqrt(shape)))
 def marsaglia_tsang(x: Real, drop: Real, _: Real, unit: Real) -> Real:
-    """The root of a gamma of mean 1."""
+    """The root of a gamma of mean 1.
+
+    The square of the value is a gamma variate divided by its shape. The gamma's default method draws `x exp(-drop)`,
+    and the root of each factor is taken apart, so that a tiny value doesn't underflow.
+    """
     return unit * sqrt(x) * exp(-drop / 2)
 
 

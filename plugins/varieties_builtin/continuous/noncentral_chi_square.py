@@ -107,7 +107,13 @@ noncentral_chi_square = vr.Distribution(
 def first_arrival(
     z: Real, u: Real, e: Real, arrival: Real, z1: Real, z2: Real, shape: Real, noncentrality: Real, d: Real, c: Real
 ) -> tuple[Real, Real]:
-    """A central chi-square, plus a shifted normal pair if the Poisson mixture's first arrival comes in time."""
+    """A central chi-square, plus a shifted normal pair if the Poisson mixture's first arrival comes in time.
+
+    The law is a central chi-square with two more degrees of freedom for each event of a Poisson process, up to the time
+    noncentrality / 2. The method draws only the first event's time. If that is too late, nothing is added. Otherwise
+    the event and the time that is left make a noncentral chi-square with 2 degrees, which is the squared length of a
+    shifted pair of normals. So no Poisson count is needed, at any df.
+    """
     x, accepted = cube_attempt(z, u, d, c)
     return lowered(2 * x, e / shape) + noncentral.excess(arrival, z1, z2, noncentrality), accepted
 
@@ -116,7 +122,11 @@ def first_arrival(
     "noncentral-chi-square", "shifted-normal", valid={"df": vr.Interval(1, None, open=True)}, portable=True
 )
 def shifted_normal(rng: vr.Batch, df: Real, noncentrality: Real) -> Real:
-    """The square of one normal that carries all the shift, plus a central chi-square for the other degrees."""
+    """The square of one normal that carries all the shift, plus a central chi-square for the other degrees.
+
+    The squared length of a normal vector doesn't change when the vector is rotated. So its mean can be turned on to the
+    first axis, where it has the length `sqrt(noncentrality)`. The other df - 1 coordinates then have mean 0.
+    """
     shifted = rng.normal() + sqrt(noncentrality)
     return shifted * shifted + rng.sample("chi-square", df=df - 1, method="marsaglia-tsang")
 
@@ -125,7 +135,12 @@ def shifted_normal(rng: vr.Batch, df: Real, noncentrality: Real) -> Real:
     "noncentral-chi-square", "poisson-mixture", valid={"noncentrality": vr.Interval(0, 2e15)}, portable=True
 )
 def poisson_mixture(rng: vr.Batch, df: Real, noncentrality: Real) -> Real:
-    """A central chi-square with a Poisson number of further pairs of degrees."""
+    """A central chi-square with a Poisson number of further pairs of degrees.
+
+    The density is a weighted sum of central densities with df, df + 2, df + 4, ... degrees of freedom. The weights are
+    the Poisson probabilities of mean noncentrality / 2. So the method draws a term's number, and then draws from that
+    term.
+    """
     pairs = rng.sample("poisson", mean=noncentrality / 2, method="hybrid")
     return rng.sample("chi-square", df=df + 2 * pairs, method="marsaglia-tsang")
 

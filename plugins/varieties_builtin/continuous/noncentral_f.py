@@ -108,7 +108,12 @@ noncentral_f = vr.Distribution(
     acceptance=lambda df1, df2: cube_acceptance(df1 / 2 + 1, df2 / 2 + 1),
 )
 def first_arrival(*inputs_and_constants: Real) -> tuple[Real, Real]:
-    """The ratio of two chi-squares over their degrees, the first made as the noncentral chi-square's default does."""
+    """The ratio of two chi-squares over their degrees, the first made as the noncentral chi-square's default does.
+
+    Two boosted gamma candidates, which one uniform accepts together, give central chi-squares with df1 and df2 degrees
+    of freedom. The first is made noncentral by adding `excess`. That is the squared length of a shifted pair of normals
+    if an exponential arrival time is below noncentrality / 2, and otherwise 0.
+    """
     z1, z2, u, e1, e2, arrival, z3, z4, df1, df2, noncentrality, d1, c1, d2, c2 = inputs_and_constants
     v1, v2, accepted = gamma_pairs.pair_attempt(z1, z2, u, d1, c1, d2, c2)
     above = lowered(2 * d1 * v1, 2 * e1 / df1) + noncentral.excess(arrival, z3, z4, noncentrality)

@@ -74,7 +74,11 @@ noncentral_t = vr.Distribution(
     threshold=("df", 2),
 )
 def ratio(x: Real, drop: Real, z: Real, shape: Real, noncentrality: Real) -> Real:
-    """The definition: a shifted normal over the root of a gamma of mean 1."""
+    """The definition: a shifted normal over the root of a gamma of mean 1.
+
+    The denominator is the root of a chi-square over its degrees of freedom, which is a gamma of shape df / 2 over that
+    shape. The gamma's default method draws it as `x exp(-drop)`. The normal z is independent of it.
+    """
     return (z + noncentrality) * (sqrt(shape / x) * exp(drop / 2))
 
 

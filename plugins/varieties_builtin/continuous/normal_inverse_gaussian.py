@@ -98,7 +98,12 @@ normal_inverse_gaussian = vr.Distribution(
     citation="Michael, Schucany and Haas 1976",
 )
 def mixture(step: Real, z: Real, u: Real, b: Real, root_of_mean: Real) -> Real:
-    """A normal whose mean and variance are in proportion to a Wald variate."""
+    """A normal whose mean and variance are in proportion to a Wald variate.
+
+    The value is `b W + sqrt(W) Z`, where Z is normal and W is a Wald variate of mean `1 / sqrt(a**2 - b**2)` and
+    scale 1. W comes from the method of Michael, Schucany and Haas, which takes one normal and one uniform. Nothing is
+    rejected.
+    """
     root = root_of_mean * chosen_factor(z, u, root_of_mean / 2)
     return root * (b * root + step)
 

@@ -60,7 +60,10 @@ pareto = vr.Distribution(
 
 @vr.vector_method("pareto", "inversion", inputs=["uniform"], portable=True, acceptance=1)
 def inversion(u: Real, shape: Real) -> Real:
-    """The quantile of a uniform."""
+    """The quantile of a uniform.
+
+    The chance of a value above x is `x**-shape`. Setting it equal to 1 - u gives `x = (1 - u)**(-1 / shape)`.
+    """
     return exp(-log(1 - u) / shape)
 
 

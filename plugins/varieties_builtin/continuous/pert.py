@@ -47,7 +47,12 @@ pert = vr.Distribution(
     citation=CUBE_CITATION,
 )
 def gamma_ratio(z1: Real, z2: Real, u: Real, d1: Real, c1: Real, d2: Real, c2: Real) -> tuple[Real, Real]:
-    """G / (G + H) for two gammas, which one test accepts together."""
+    """G / (G + H) for two gammas, which one test accepts together.
+
+    That share is a beta variate, which is then stretched from low to high. Its shapes are `a = 1 + weight m` and
+    `b = 1 + weight (1 - m)`, where m is the mode's place between the ends, from 0 to 1. Both are at least 1, so
+    Marsaglia and Tsang's attempt gives the gammas without boosting.
+    """
     v1, v2, accepted = gamma_pairs.pair_attempt(z1, z2, u, d1, c1, d2, c2)
     return d1 * v1 / (d1 * v1 + d2 * v2), accepted
 

@@ -52,7 +52,10 @@ power = vr.Distribution(
 
 @vr.vector_method("power", "inversion", inputs=["uniform"], portable=True, acceptance=1)
 def inversion(u: Real, shape: Real) -> Real:
-    """The quantile of a uniform."""
+    """The quantile of a uniform.
+
+    The CDF is `x**shape`, so the quantile is `u**(1 / shape)`.
+    """
     return exp(log(u) / shape)
 
 

@@ -19,7 +19,11 @@ rayleigh = vr.Distribution(
 
 @vr.vector_method("rayleigh", "inversion", inputs=["uniform"], portable=True, acceptance=1)
 def inversion(u: Real) -> Real:
-    """The quantile of a uniform."""
+    """The quantile of a uniform.
+
+    The CDF is `1 - exp(-x**2 / 2)`, so the quantile is `sqrt(-2 log(1 - u))`. It is the radius in the Box–Muller
+    method.
+    """
     return sqrt(-2 * log(1 - u))
 
 

@@ -80,7 +80,11 @@ rice = vr.Distribution(
 
 @vr.vector_method("rice", "normals", inputs=["normal", "normal"], portable=True, acceptance=1)
 def normals(z1: Real, z2: Real, shape: Real) -> Real:
-    """The length of a pair of normals, one of which is shifted."""
+    """The length of a pair of normals, one of which is shifted.
+
+    This is the definition. The noise is the same in every direction, so the signal may be taken to lie along the first
+    axis.
+    """
     shifted = shape + z1
     return where(shape < 1e100, sqrt(shifted * shifted + z2 * z2), shape)
 

@@ -84,7 +84,11 @@ def henze_setup(shape: Real) -> tuple[Real, Real]:
     citation="Henze 1986",
 )
 def henze(z1: Real, z2: Real, delta: Real, rest: Real) -> Real:
-    """A weighted sum of a half-normal and a normal."""
+    """A weighted sum of a half-normal and a normal.
+
+    With `delta = shape / sqrt(1 + shape**2)`, the value is `delta |z1| + sqrt(1 - delta**2) z2`. That is one of two
+    normals with correlation delta, given that the other is positive, which is how the skew-normal law arises.
+    """
     return delta * abs(z1) + rest * z2
 
 
@@ -92,7 +96,12 @@ def henze(z1: Real, z2: Real, delta: Real, rest: Real) -> Real:
     "skew-normal", "sign-flip", inputs=["normal", "normal"], portable=True, acceptance=1, citation="Azzalini 1985"
 )
 def sign_flip(z1: Real, z2: Real, shape: Real) -> Real:
-    """A normal whose sign is turned if a second one exceeds shape times it."""
+    """A normal whose sign is turned if a second one exceeds shape times it.
+
+    The density is twice the normal's times `Phi(shape x)`, where Phi is the normal CDF. So rejection would keep z1 if
+    `z2 <= shape z1`. By symmetry, minus a rejected z1 has the same law as an accepted one, and nothing has to be thrown
+    away.
+    """
     return where(z2 <= shape * z1, z1, -z1)
 
 
@@ -105,7 +114,11 @@ def sign_flip(z1: Real, z2: Real, shape: Real) -> Real:
     acceptance=1,
 )
 def inversion(u: Real, shape: Real) -> Real:
-    """The quantile of a uniform, from SciPy. It is slow, but increases with the uniform."""
+    """The quantile of a uniform, from SciPy. It is slow, but increases with the uniform.
+
+    The CDF has no inverse in closed form, so SciPy searches for the root. For u above 1/2 the method solves in the
+    lower tail of the mirrored law, where the CDF keeps its digits.
+    """
     from scipy.stats import skewnorm
 
     # SciPy's root finder sees only the CDF, which has lost its digits near 1.

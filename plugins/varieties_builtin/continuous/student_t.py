@@ -96,7 +96,12 @@ def bailey_setup(df: Real) -> tuple[Real, Real]:
     citation="Bailey 1994",
 )
 def bailey(e: Real, u: Real, inverse: Real, root: Real) -> Real:
-    """Box–Muller for the t: a radius sqrt(df (U**(-2 / df) - 1)) at a random angle, with no rejection."""
+    """Box–Muller for the t: a radius sqrt(df (U**(-2 / df) - 1)) at a random angle, with no rejection.
+
+    A t variate is one coordinate of a bivariate t, whose contours are circles. Its angle is therefore uniform, and its
+    radius has a CDF that is easy to invert. Bailey finds the angle by rejection from a square, as in the polar method,
+    and here a sine takes the place of that step.
+    """
     m = expm1(e * inverse)
     return root * sinpi(u - 0.5) * where(m < 1e100, sqrt(m * (m + 2)), m)
 

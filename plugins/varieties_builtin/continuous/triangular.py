@@ -92,7 +92,11 @@ triangular = vr.Distribution(
 
 @vr.vector_method("triangular", "inversion", inputs=["uniform"], portable=True, acceptance=1)
 def inversion(u: Real, peak: Real) -> Real:
-    """The quantile of a uniform."""
+    """The quantile of a uniform.
+
+    On a base from 0 to 1, the CDF is `x**2 / peak` up to the peak, where it equals `peak`. So a smaller u gives
+    `sqrt(u peak)`. A larger one gives the mirror image of that formula, measured from the upper end.
+    """
     rising = u < peak
     root = sqrt(where(rising, u * peak, (1 - u) * (1 - peak)))
     return where(rising, root, 1 - root)
@@ -102,7 +106,12 @@ def inversion(u: Real, peak: Real) -> Real:
     "triangular", "sum", inputs=["uniform", "uniform"], portable=True, acceptance=1, citation="Stein and Keblis 2009"
 )
 def weighted_sum(u: Real, v: Real, peak: Real) -> Real:
-    """The mean of two uniforms, weighted towards the smaller or the larger where the mode is off centre."""
+    """The mean of two uniforms, weighted towards the smaller or the larger where the mode is off centre.
+
+    The smaller and the larger of two uniforms make a uniform point in a triangle. A weighted sum views that triangle
+    from the side, so its density is triangular too, with the three corners at 0, `peak` and 1. No square root is
+    needed.
+    """
     return (1 - peak) * minimum(u, v) + peak * maximum(u, v)
 
 

@@ -146,7 +146,8 @@ tweedie = vr.Distribution(
     default="hybrid",
     summary="A total of claims or of rainfall: 0 with some probability, and otherwise a positive amount.",
     density=r"X = \sum_{i=1}^N G_i, \quad N \sim \mathrm{Poisson}\left(\frac{\mu^{2-p}}{\phi (2 - p)}\right),"
-    r"\ G_i \sim \mathrm{gamma}\left(\frac{2 - p}{p - 1},\ \phi (p - 1) \mu^{p-1}\right)",
+    r"\ G_i \sim \mathrm{gamma}\left(\frac{2 - p}{p - 1},\ \phi (p - 1) \mu^{p-1}\right),"
+    r" \quad \mu = \mathrm{mean},\ p = \mathrm{power},\ \phi = \mathrm{dispersion}",
     atomic=lambda power: bool(np.all(power == 1)),
     standard=standard,
     rules=[
@@ -167,6 +168,7 @@ tweedie = vr.Distribution(
 
 @gamma_method("tweedie", "gamma", setup=lambda shape, unit: (shape, unit), valid={"power": vr.Interval(2, 2)})
 def gamma(x: Real, drop: Real, _: Real, unit: Real) -> Real:
+    """At power 2 the law is a gamma, which Marsaglia and Tsang's method draws."""
     return lowered(x, drop) * unit
 
 
@@ -204,6 +206,7 @@ def claims_method(count: PoissonAttempt) -> vr.Method:
         inputs=[*CUBE_INPUTS, "exponential", *["uniform"] * count.uniforms],
         setup=setup,
         valid={"claims": count.means},
+        summary=f"The number of claims comes from the Poisson's `{count.name}`.",
         portable=True,
         acceptance=lambda claims, shape: count.acceptance(claims) * cube_acceptance(shape + 1),
     )(attempt)
@@ -214,7 +217,12 @@ hybrid = vr.hybrid_method(
     "hybrid",
     [gamma, claims_method(SEQUENTIAL), claims_method(PTRS)],
     valid={"power": vr.Interval(1, 2)},
-    summary="A Poisson number of claims, and one gamma for their total.",
+    summary="""A Poisson number of claims, and one gamma for their total.
+
+    The shapes of independent gammas add, so the total of n claims is a single gamma with n times the shape. The time
+    therefore doesn't grow with the number of claims. No claims give exactly 0, and at power 1 every claim is the same.
+    One attempt draws both the count and the total, and is thinned so that its chance doesn't depend on the count.
+    """,
 )
 
 

@@ -58,7 +58,11 @@ uniform = vr.Distribution(
 
 @vr.vector_method("uniform", "inversion", inputs=["uniform"], portable=True, acceptance=1)
 def inversion(u: Real) -> Real:
-    """The stream's own uniform."""
+    """The stream's own uniform.
+
+    It is stretched to `low + (high - low) u`. Every other method starts from uniforms like this one, which lie strictly
+    between 0 and 1.
+    """
     return u
 
 

@@ -74,7 +74,12 @@ variance_gamma = vr.Distribution(
 
 @gamma_method("variance-gamma", "mixture", inputs=["normal"], setup=lambda shape, skew: (shape, 1 / sqrt(shape), skew))
 def mixture(x: Real, drop: Real, z: Real, _: Real, unit: Real, skew: Real) -> Real:
-    """The definition: a normal whose mean and variance are in proportion to a gamma."""
+    """The definition: a normal whose mean and variance are in proportion to a gamma.
+
+    The gamma's default method draws a time G with mean 1 and variance nu. Brownian motion with a drift has then moved
+    by `theta G + sigma sqrt(G) z`, for an independent normal z. In the code, `root` is the root of G and `skew` is
+    theta / sigma.
+    """
     root = unit * sqrt(x) * exp(-drop / 2)
     return root * (skew * root + z)
 

@@ -137,7 +137,13 @@ def acceptance(kappa: float) -> float:
     citation="Best and Fisher 1979",
 )
 def best_fisher(u: Real, v: Real, location: Real, kappa: Real, gap: Real, width: Real) -> tuple[Real, Real]:
-    """Rejection under a wrapped Cauchy envelope."""
+    """Rejection under a wrapped Cauchy envelope.
+
+    A Cauchy variate that is wrapped round the circle is easy to draw: the tangent of half the angle is again a Cauchy
+    variate. Its width is chosen to fit the von Mises density best. The ratio of the two densities is then
+    `c exp(1 - c)`, where c is linear in the cosine of the angle, and that is the probability of accepting it. About two
+    thirds or more are accepted at every kappa.
+    """
     # The tangent of half the angle keeps the sign, and the digits that the paper's cosine loses near 0.
     t = width * tanpi(u - 0.5)
     c = gap + kappa * t * (2 * t / (1 + t * t))

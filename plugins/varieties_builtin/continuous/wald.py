@@ -151,7 +151,14 @@ wald = vr.Distribution(
     citation="Michael, Schucany and Haas 1976",
 )
 def michael_schucany_haas(z: Real, u: Real, mean: Real, spread: Real) -> Real:
-    """Solve a chi-square for its two roots, and pick one."""
+    """Solve a chi-square for its two roots, and pick one.
+
+    For a Wald variate X, the quantity `scale (X - mean)**2 / (mean**2 X)` is the square of a normal. The method runs
+    this backwards:
+
+    1. Draw a normal z, and solve for X. The two roots are `mean / w**2` and `mean w**2`, for some w >= 1.
+    2. Take the smaller root x with probability `mean / (mean + x)`, and otherwise the larger.
+    """
     factor = chosen_factor(z, u, spread)
     return mean * factor * factor
 

@@ -64,7 +64,10 @@ weibull = vr.Distribution(
     "weibull", "inversion", setup=lambda shape: (1 / shape,), inputs=["uniform"], portable=True, acceptance=1
 )
 def inversion(u: Real, exponent: Real) -> Real:
-    """The quantile of a uniform."""
+    """The quantile of a uniform.
+
+    The CDF is `1 - exp(-x**shape)`, so the quantile is `(-log(1 - u))**(1 / shape)`: a root of an exponential.
+    """
     return exp(log(-log(1 - u)) * exponent)
 
 

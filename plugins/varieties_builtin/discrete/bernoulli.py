@@ -40,13 +40,20 @@ bernoulli = vr.Distribution(
 
 @vr.vector_method("bernoulli", "comparison", inputs=["uniform"], portable=True, acceptance=1)
 def comparison(u: Real, p: Real) -> Real:
-    """1 if a uniform falls below p."""
+    """1 if a uniform falls below p.
+
+    A uniform lies below p with probability p. Small uniforms give 1, so the value falls as the uniform rises.
+    """
     return u < p
 
 
 @vr.vector_method("bernoulli", "inversion", inputs=["uniform"], portable=True, acceptance=1)
 def inversion(u: Real, p: Real) -> Real:
-    """1 if a uniform falls above 1 - p."""
+    """1 if a uniform falls above 1 - p.
+
+    This is the quantile function: the value 0 takes the lowest 1 - p of the unit interval, and 1 takes the rest. So the
+    value rises with the uniform, as it does in every other inversion.
+    """
     return 1 - u < p
 
 

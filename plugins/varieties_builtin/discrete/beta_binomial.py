@@ -89,7 +89,11 @@ def rarer_share(log_odds: Real) -> Real:
 
 @vr.array_method("beta-binomial", "mixture", portable=True)
 def mixture(rng: vr.Batch, trials: Any, a: Any, b: Any) -> NDArray[np.int64]:
-    """A binomial whose p is a beta."""
+    """A binomial whose p is a beta.
+
+    This is the definition. The beta's log odds are the difference of the logs of two gammas, which stays accurate at
+    tiny shapes. The binomial's default method then counts the successes, so the time doesn't grow with the trials.
+    """
     shapes = (raised_for_logs(each, np.maximum(a, b)) for each in (a, b))
     first, second = (rng.sample("log-gamma", shape=each, method="marsaglia-tsang") for each in shapes)
     # It counts the rarer outcome, since floats are coarse near 1.
@@ -105,7 +109,12 @@ def mixture(rng: vr.Batch, trials: Any, a: Any, b: Any) -> NDArray[np.int64]:
     citation="Eggenberger and Pólya 1923",
 )
 def urn(rng: vr.Draws, trials: int, a: float, b: float) -> int:
-    """Pólya's urn: each ball that is drawn goes back with another of its colour."""
+    """Pólya's urn: each ball that is drawn goes back with another of its colour.
+
+    The urn starts with a weight a of successes and b of failures. After `count` successes in `drawn` trials, the next
+    trial succeeds with probability `(a + count) / (a + b + drawn)`. That is the mean of the unknown p given the trials
+    so far, so p itself is never drawn.
+    """
     count = 0
     for drawn in range(trials):
         if rng.uniform() < 1 / (1 + (b + (drawn - count)) / (a + count)):

@@ -88,7 +88,12 @@ def sequential_setup(trials: Real, p: Real) -> tuple[Real, ...]:
     acceptance=1,
 )
 def sequential(u: Real, trials: Real, flipped: Real, first: Real, odds: Real) -> Real:
-    """Inversion by sequential search."""
+    """Inversion by sequential search.
+
+    The search starts from `P(0) = (1 - p)**trials`, and adds probabilities until their sum exceeds u. Each comes from
+    the last by the factor `(trials - k) / (k + 1)` times the odds. Above p = 1/2 it counts the failures, so the search
+    is short.
+    """
     count = search.recurrence_search(
         where(flipped, 1 - u, u), first, lambda k: (trials * 1.0 - k) * odds * (1 / (k + 1))
     )
@@ -138,7 +143,12 @@ def btrs_acceptance(trials: int, p: float) -> float:
 def btrs(
     u: Real, v: Real, trials: Real, flipped: Real, mean: Real, whole: Real, part: Real, *hat: Real
 ) -> tuple[Real, Real]:
-    """Transformed rejection."""
+    """Transformed rejection.
+
+    A uniform u between -1/2 and 1/2 is mapped to `(2 a / (1/2 - |u|) + b) u` around the mean, and rounded. This cheap
+    function is close to the binomial's quantile function, so the candidates have almost the right law. A second uniform
+    accepts one in proportion to its probability times the slope of the map. The time doesn't grow with the trials.
+    """
     a, b, height, at_mode = hat
     u = where(flipped, 0.5 - u, u - 0.5)  # so that the value rises with u on both sides of p = 1/2
     n, reach = trials * 1.0, tabulated.reach(mean)
@@ -180,7 +190,10 @@ COUNTABLE = {"trials": vr.Interval(0, 10_000, integer=True)}
 
 @vr.loop_method("binomial", "bernoulli", valid=COUNTABLE, portable=True)
 def bernoulli(rng: vr.Draws, trials: int, p: float) -> int:
-    """Count the uniforms that fall below p."""
+    """Count the uniforms that fall below p.
+
+    This is the definition, with one uniform for each trial. The time grows in proportion to the trials.
+    """
     count = 0
     for _ in range(trials):
         if rng.uniform() < p:
@@ -202,13 +215,23 @@ def one_trial(u: Real, count: Real, left: Real, p: Real) -> tuple[tuple[Real, ..
     acceptance=1,
 )
 def one_uniform(u: Real, trials: Real, p: Real) -> Real:
-    """Stretch what each trial leaves of one uniform into the next trial's. Each uses up about a bit."""
+    """Stretch what each trial leaves of one uniform into the next trial's. Each uses up about a bit.
+
+    A trial succeeds if u < p. Given that, u / p is again uniform, and after a failure `(u - p) / (1 - p)` is. So one
+    uniform can serve for every trial, until its digits run out. That is why the number of trials is limited.
+    """
     return iterate(one_trial, trials > 0, (u, 0, trials), p)[1]
 
 
 @vr.array_method("binomial", "median", portable=True, citation="Relles 1972")
 def median(rng: vr.Batch, trials: Any, p: Any) -> NDArray[np.int64]:
-    """Draw the median of the trials' uniforms, a beta, and go on with the half that p falls in."""
+    """Draw the median of the trials' uniforms, a beta, and go on with the half that p falls in.
+
+    The value is the number of uniforms below p. The i-th smallest of n uniforms is a beta variate with shapes i and n +
+    1 - i, so it can be drawn without the others. If it is below p, then i successes are certain, and only the uniforms
+    above it are in doubt. Otherwise only those below it are. Each step halves the trials, and rescales p to the
+    interval that is left.
+    """
     count, n, chance = np.zeros(len(rng), np.int64), np.full(len(rng), trials), np.full(len(rng), np.minimum(p, 1 - p))
     while (going := np.flatnonzero((n > 0) & (chance > 0))).size:
         left, q = n[going], chance[going]
@@ -227,7 +250,12 @@ def bits_setup(trials: int, p: float) -> tuple[int, int, int]:
 
 @vr.loop_method("binomial", "bits", setup=bits_setup, valid=COUNTABLE, portable=True)
 def bits(rng: vr.Draws, trials: int, numerator: int, places: int) -> int:
-    """Count the ones in random words that are joined by AND and OR as the binary digits of p say."""
+    """Count the ones in random words that are joined by AND and OR as the binary digits of p say.
+
+    Suppose that each bit of a word is 1 with probability q. AND with a random word turns that into q / 2, and OR into
+    (1 + q) / 2. These put a 0 or a 1 in front of the binary digits of q. So going through the digits of p from the last
+    to the first gives 64 trials at once, each with exactly the probability p.
+    """
     if places == 0:
         return numerator * trials
     count = 0

@@ -77,8 +77,12 @@ def btpe_acceptance(trials: int, p: float) -> float:
 def btpe(u: Real, v: Real, hat: Btpe) -> tuple[Real, Real]:
     """Rejection under a triangle, two parallelograms and two exponential tails.
 
-    The paper's last test adds four Stirling corrections, of which those for y and n - y should be subtracted.
-    Here the probabilities come from the default's own formula instead. x is measured from the triangle's middle.
+    The first uniform picks one of these regions by its area. The triangle lies wholly under the probabilities, so its
+    points are accepted at once. A point of another region is accepted if its height is below the probability of the
+    count that it rounds to. In the code, x is measured from the triangle's middle.
+
+    The paper's last test adds four Stirling corrections, of which those for y and n - y should be subtracted. Here the
+    probabilities come from the default's own formula instead.
     """
     trials, flipped, mean, mode, at_mode, root, p1, p2, p3, p4, c, left, right = hat
     u, n, reach = u * p4, trials * 1.0, tabulated.reach(mean)
@@ -103,7 +107,12 @@ def symmetric_beta(rng: vr.Draws, a: float) -> float:
 
 @vr.loop_method("binomial", "ahrens-dieter", portable=True, citation="Ahrens and Dieter 1974")
 def ahrens_dieter(rng: vr.Draws, trials: int, p: float) -> int:
-    """Halve the trials at their median, a symmetric beta, and count the last 15 one by one (algorithm BB)."""
+    """Halve the trials at their median, a symmetric beta, and count the last 15 one by one (algorithm BB).
+
+    The value is the number of uniforms below p. The middle one of 2 m + 1 uniforms is a beta variate with both shapes m
+    + 1, which is drawn by rejection under a normal. Comparing it with p settles m + 1 trials at once, and p is rescaled
+    for the other m. An even number of trials is first made odd by one plain trial.
+    """
     count, left, chance = 0, trials, min(p, 1 - p)
     while left > 0 and chance > 0:
         if left < 16 or left % 2 == 0:  # an odd number of uniforms has a middle one

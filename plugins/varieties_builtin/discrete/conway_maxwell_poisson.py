@@ -194,7 +194,13 @@ def weight(k: Real, r: Real, power: Real, tilt: Real, top: Real) -> Real:
     citation="after Devroye 1987",
 )
 def rejection(u: Real, v: Real, hat: Envelope) -> tuple[Real, Real]:
-    """Rejection under a level piece around the mode and two geometric tails."""
+    """Rejection under a level piece around the mode and two geometric tails.
+
+    The probabilities are log-concave, so beyond any two neighbours they fall at least as fast as a geometric sequence
+    through them. The envelope is level at the mode's height, and follows such a sequence on each side. One uniform
+    picks a count from it, and the other accepts that count by its weight `rate**k / k!**nu`. The sum of the weights,
+    which has no closed form, is never needed.
+    """
     is_left, is_right, depth, passed = flat_top_piece(u, hat.left_mass, hat.last - hat.first + 1, hat.right_mass)
     step = where(is_left, hat.left_step, hat.right_step)
     steps = floor(depth / step)

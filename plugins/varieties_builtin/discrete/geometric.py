@@ -61,7 +61,11 @@ def scale_setup(p: Real) -> tuple[Real]:
     "geometric", "exponential", inputs=["exponential"], setup=scale_setup, valid=ORDINARY, portable=True, acceptance=1
 )
 def exponential(e: Real, scale: Real) -> Real:
-    """Round an exponential up."""
+    """Round an exponential up.
+
+    An exponential of rate `-log(1 - p)` exceeds a whole number k with probability `(1 - p)**k`. That is also the chance
+    that the first k trials all fail.
+    """
     return floor(e * scale) + 1
 
 
@@ -74,7 +78,12 @@ def exponential(e: Real, scale: Real) -> Real:
     acceptance=1,
 )
 def blocks(e: Real, u: Real, scale: Real, drop: Real) -> Real:
-    """The number of whole blocks of trials, and the place within the last, which is independent of it."""
+    """The number of whole blocks of trials, and the place within the last, which is independent of it.
+
+    At a tiny p, one uniform has too few digits to reach every likely integer. So the trials are cut into blocks of
+    `2**26`. An exponential gives the number of blocks without a success, and a uniform is inverted to the place of the
+    first success in the next block.
+    """
     within = minimum(integer(-log1p(u * drop) * scale), BLOCK - 1)
     return integer(e * scale / BLOCK) * BLOCK + within + 1
 
@@ -90,13 +99,19 @@ hybrid = vr.hybrid_method(
 
 @vr.vector_method("geometric", "inversion", inputs=["uniform"], setup=scale_setup, portable=True, acceptance=1)
 def inversion(u: Real, scale: Real) -> Real:
-    """The quantile of a uniform."""
+    """The quantile of a uniform.
+
+    The CDF is `1 - (1 - p)**k`. The first k at which it exceeds u is `floor(log(1 - u) / log(1 - p)) + 1`.
+    """
     return floor(-log(1 - u) * scale) + 1
 
 
 @vr.loop_method("geometric", "trials", valid={"p": vr.Interval(0.001, 1)}, portable=True)
 def trials(rng: vr.Draws, p: float) -> int:
-    """Count the uniforms up to the first that falls below p."""
+    """Count the uniforms up to the first that falls below p.
+
+    This is the definition, with one uniform for each trial. A value takes 1 / p of them on average.
+    """
     count = 1
     while rng.uniform() >= p:
         count += 1

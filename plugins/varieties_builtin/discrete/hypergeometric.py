@@ -147,7 +147,12 @@ def sequential_setup(good: Real, bad: Real, draws: Real) -> Search:
     "hypergeometric", "sequential", inputs=["uniform"], setup=sequential_setup, rules=[FEW], portable=True, acceptance=1
 )
 def sequential(u: Real, urn: Search) -> Real:
-    """Inversion by sequential search."""
+    """Inversion by sequential search.
+
+    Good or bad and drawn or left make a 2 by 2 table, in which any one cell determines the others. The method takes the
+    cell with the least mean, and adds up its probabilities from 0 until their sum exceeds u. Each comes from the last
+    by a ratio of whole numbers.
+    """
     u = oriented(u, urn.good, urn.bad, urn.draws)
     count = search.recurrence_search(u, urn.first, lambda k: ratio_at(k, urn.g, urn.n, urn.total))
     return good_drawn(count, urn.good, urn.bad, urn.draws)
@@ -222,7 +227,13 @@ def hrua_acceptance(good: int, bad: int, draws: int) -> float:
     citation="Stadlober 1990",
 )
 def ratio_of_uniforms(u: Real, v: Real, hat: Hat) -> tuple[Real, Real]:
-    """The ratio of uniforms (HRUA), with probabilities that don't cancel in a large population."""
+    """The ratio of uniforms (HRUA), with probabilities that don't cancel in a large population.
+
+    The candidate is `mean + 1/2 + width (v - 1/2) / u`, rounded down, where the width is about 1.7 standard deviations.
+    It is accepted if `u**2` is below its probability over that of the mode. This amounts to an envelope with a flat top
+    and tails that fall as `1 / x**2`. The count is that of the rarest cell among good or bad and drawn or left, from
+    which the value follows.
+    """
     whole, reach = floor(hat.mean), tabulated.reach(hat.mean)
     offset = floor(hat.mean - whole + 0.5 + hat.width * (oriented(v, hat.good, hat.bad, hat.draws) - 0.5) / u)
     low, high = maximum(-reach, -whole), minimum(reach, minimum(hat.g, hat.n) - whole)
@@ -241,7 +252,11 @@ hybrid = vr.hybrid_method(
 
 @vr.loop_method("hypergeometric", "urn", valid={"draws": vr.Interval(0, 10_000, integer=True)}, portable=True)
 def urn(rng: vr.Draws, good: int, bad: int, draws: int) -> int:
-    """Draw the items one by one."""
+    """Draw the items one by one.
+
+    This is the definition. Each draw is good with a probability equal to the share of good items among those that are
+    left. The time grows in proportion to the draws.
+    """
     count = 0
     for drawn in range(draws):
         if rng.uniform() * (good + bad - drawn) < good - count:

@@ -113,7 +113,13 @@ def surplus(_: Real, count: Real) -> tuple[tuple[Real], bool]:
     citation="Lemire 2019",
 )
 def lemire(word: Real, first: Real, span: Real) -> tuple[Real, Real]:
-    """Multiply a word by the count and keep the upper half; reject the few words that would bias it."""
+    """Multiply a word by the count and keep the upper half; reject the few words that would bias it.
+
+    The upper half of the 128-bit product is the word, read as a fraction, times the count and rounded down. Unless the
+    count divides `2**64`, some results get one more word than others. Rejecting the products whose lower half is below
+    `2**64 % count` evens that out exactly. The remainder needs a division, but only when the lower half is below the
+    count, which is rare.
+    """
     count = span + 1  # 0 stands for 2**64
     rest = word * count
     (least,) = iterate(surplus, rest < count, (count,), count)  # few words need the division
@@ -136,7 +142,11 @@ def mask_setup(first: Real, last: Real) -> tuple[Real, Real, Real]:
     acceptance=lambda first, last: (last - first + 1) / 2 ** int(last - first).bit_length(),
 )
 def masked(word: Real, first: Real, span: Real, mask: Real) -> tuple[Real, Real]:
-    """Keep as many random bits as the range needs, and reject what lies beyond it."""
+    """Keep as many random bits as the range needs, and reject what lies beyond it.
+
+    The mask is the smallest number of the form `2**k - 1` that is at least the greatest offset. The masked word is
+    uniform from 0 to the mask, and so an accepted one is uniform on the range. More than half are accepted.
+    """
     offset = word & mask
     return first + offset.view(np.int64), offset <= span
 
@@ -166,7 +176,11 @@ def halves_setup(first: Real, last: Real) -> tuple[Real, Real, Real]:
     citation="Lemire 2019",
 )
 def halves(word: Real, first: Real, count: Real, surplus: Real) -> tuple[Real, Real, Real, Real]:
-    """Lemire's method on each half of a word, for two values."""
+    """Lemire's method on each half of a word, for two values.
+
+    Each 32-bit half is multiplied by the count, and the upper half of the product is the value. A product whose lower
+    half is below `2**32 % count` is rejected, which removes the bias exactly.
+    """
     a, b = (word >> 32) * count, (word & LOW_HALF) * count
     values = first + (a >> 32).view(np.int64), first + (b >> 32).view(np.int64)
     return *values, a & LOW_HALF >= surplus, b & LOW_HALF >= surplus
@@ -179,7 +193,11 @@ hybrid = vr.hybrid_method(
 
 @vr.vector_method("integers", "inversion", inputs=["uniform"], rules=[at_most(32)], portable=True, acceptance=1)
 def inversion(u: Real, first: Real, last: Real) -> Real:
-    """Multiply a uniform by the count and round down."""
+    """Multiply a uniform by the count and round down.
+
+    Each integer takes an equal part of the unit interval. A uniform has a finite number of values, which can't always
+    be shared equally. The limit on the count keeps that unevenness to about one part in a million at most.
+    """
     return first + integer(u * (last - first + 1))
 
 

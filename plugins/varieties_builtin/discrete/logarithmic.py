@@ -76,7 +76,12 @@ logarithmic = vr.Distribution(
     citation="Kemp 1981",
 )
 def mixture(u: Real, e: Real, log_q: Real) -> Real:
-    """A geometric whose probability of success is (1 - p)**U."""
+    """A geometric whose probability of success is (1 - p)**U.
+
+    Averaging the geometric probabilities over this random chance of success gives exactly `p**k / k`, up to a constant.
+    So the method draws the chance from a uniform, and then the geometric by rounding an exponential. The time is the
+    same at every p.
+    """
     return 1 + floor(e / -log1p(-exp(u * log_q)))
 
 

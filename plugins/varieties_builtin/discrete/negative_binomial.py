@@ -140,13 +140,22 @@ def sequential_setup(successes: Real, mean: Real) -> tuple[Real, Real, Real]:
     acceptance=1,
 )
 def sequential(u: Real, successes: Real, q: Real, first: Real) -> Real:
-    """Inversion by sequential search."""
+    """Inversion by sequential search.
+
+    The search starts from `P(0) = p**successes`, and adds probabilities until their sum exceeds u. Each comes from the
+    last by the factor `(successes + k) (1 - p) / (k + 1)`.
+    """
     return search.recurrence_search(u, first, lambda k: (successes + k) * q * (1 / (k + 1)))
 
 
 @vr.array_method("negative-binomial", "gamma-poisson", portable=True)
 def gamma_poisson(rng: vr.Batch, successes: Any, mean: Any) -> NDArray[np.int64]:
-    """A Poisson whose mean is a gamma."""
+    """A Poisson whose mean is a gamma.
+
+    Let successes and failures arrive as two independent Poisson processes. The time until the last success is a gamma
+    variate, and the number of failures in that time is Poisson. This also holds when `successes` isn't whole, and the
+    time doesn't grow with the mean.
+    """
     intensity = rng.sample("gamma", shape=successes, scale=mean / successes, method="marsaglia-tsang")
     return rng.sample("poisson", mean=intensity, method="hybrid")
 
@@ -167,7 +176,11 @@ hybrid = vr.hybrid_method(
     portable=True,
 )
 def waiting(rng: vr.Draws, successes: float, scale: float) -> float:
-    """Add up the failures before each success, which are geometric."""
+    """Add up the failures before each success, which are geometric.
+
+    This is the definition, so `successes` must be whole. Each geometric count is an exponential of rate `-log(1 - p)`,
+    rounded down.
+    """
     failures = 0.0
     for _ in range(int(successes)):
         failures += floor(rng.exponential() * scale)

@@ -60,7 +60,11 @@ def search_setup(mean: Real) -> tuple[Real, Real]:
 
 
 def searched_count(u: Real, mean: Real, first: Real) -> Real:
-    """Inversion by sequential search."""
+    """Inversion by sequential search.
+
+    The search starts from `P(0) = exp(-mean)`, and adds probabilities until their sum exceeds u. Each is the last one
+    times `mean / (k + 1)`. It needs about mean + 1 steps, and no table.
+    """
     return search.recurrence_search(u, first, lambda k: mean * (1 / (k + 1)))
 
 
@@ -87,7 +91,12 @@ def count_factors(rng: vr.Draws, limit: float) -> int:
     "poisson", "product", setup=lambda mean: (exp(-mean),), valid={"mean": vr.Interval(0, 700)}, portable=True
 )
 def product(rng: vr.Draws, limit: float) -> int:
-    """Count the uniforms whose product stays above exp(-mean)."""
+    """Count the uniforms whose product stays above exp(-mean).
+
+    The gaps between the events of a Poisson process are exponentials, `-log(U)`. The value is the number of gaps that
+    fit into a time equal to the mean. Multiplying the uniforms, in place of adding their logs, saves the logarithms. A
+    value takes mean + 1 uniforms on average.
+    """
     return count_factors(rng, limit)
 
 
@@ -98,7 +107,11 @@ def split_setup(mean: Real) -> tuple[Real, Real]:
 
 @vr.loop_method("poisson", "split", setup=split_setup, valid={"mean": vr.Interval(0, 1e4)}, portable=True)
 def split(rng: vr.Draws, parts: float, limit: float) -> int:
-    """Add counts by the product method, for parts of the mean so small that exp(-part) doesn't underflow."""
+    """Add counts by the product method, for parts of the mean so small that exp(-part) doesn't underflow.
+
+    A sum of independent Poisson counts is Poisson, with the sum of their means. So the mean is cut into equal parts of
+    at most 500. For each part, uniforms are multiplied until their product falls below `exp(-part)`.
+    """
     count = 0
     for _ in range(int(parts)):
         count += count_factors(rng, limit)
@@ -126,7 +139,12 @@ def rejection_acceptance(mean: float) -> float:
     acceptance=rejection_acceptance,
 )
 def rejection(e: Real, v: Real, scale: Real, t: Real, at_mode: Real, mode_square: Real) -> tuple[Real, Real]:
-    """Rejection under the geometric envelope of the same mean."""
+    """Rejection under the geometric envelope of the same mean.
+
+    The candidate y is an exponential, rounded down. The ratio of its Poisson probability to its geometric one is in
+    proportion to `t**y / y!`, where t = 1 + mean. It is accepted with that ratio over its highest value. The envelope
+    is far too wide at a large mean, so the attempts grow as the root of the mean.
+    """
     y = floor(e * scale)
     exponent, square = poisson_probability(y, y - t, t)  # t**(y - m) m! / y! is a ratio of two such
     return y, log(v * sqrt(square / mode_square)) <= exponent - at_mode
@@ -163,7 +181,13 @@ def probability(offset: Real, whole: Real, mean: Real) -> Real:
 def ptrs_attempt(
     u: Real, v: Real, mean: Real, a: Real, b: Real, height: Real, memoized: Callable[..., Real] = memoized
 ) -> tuple[Real, Real]:
-    """Transformed rejection."""
+    """Transformed rejection.
+
+    A uniform u between -1/2 and 1/2 is mapped to `(2 a / (1/2 - |u|) + b) u` around the mean, and rounded. This cheap
+    function is close to the Poisson's quantile function, so the candidates have almost the right law. A second uniform
+    accepts one in proportion to its probability times the slope of the map. The time doesn't grow with the mean. On
+    vectors the paper's squeezes save nothing, so only the full test is made.
+    """
     u, whole, reach = u - 0.5, floor(mean), tabulated.reach(mean)
     inverse = 1 / (0.5 - abs(u))
     offset = floor((2 * a * inverse + b) * u + (mean - whole) + PTRS_SHIFT)

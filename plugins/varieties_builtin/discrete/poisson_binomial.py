@@ -123,7 +123,11 @@ inversion = tabulated.inversion_method("poisson-binomial", weights)
 
 @vr.array_method("poisson-binomial", "bernoulli", portable=True)
 def bernoulli(rng: vr.Batch, rows: Rows, row: Numbers) -> NDArray[np.int64]:
-    """The definition: count the uniforms that fall below their p."""
+    """The definition: count the uniforms that fall below their p.
+
+    Each trial has a uniform of its own, so the time grows in proportion to the trials. There is no table to build,
+    which makes it the faster method when every value has its own row of p.
+    """
     count = np.zeros(len(rng), np.int64)
     step = max(64, rows.width // 2**14 + 1)  # few uniforms at a time, in fewer draws than the cap
     for first in range(0, rows.width, step):

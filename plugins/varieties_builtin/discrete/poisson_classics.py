@@ -34,7 +34,12 @@ def atkinson_setup(mean: Real) -> tuple[Real, Real, Real]:
     citation="Atkinson 1979",
 )
 def atkinson(u: Real, v: Real, mean: Real, beta: Real, c: Real) -> tuple[Real, Real]:
-    """Rejection under the logistic of the same mean and variance (algorithm PA)."""
+    """Rejection under the logistic of the same mean and variance (algorithm PA).
+
+    A logistic variate is drawn by inversion, and rounded to the nearest integer. Its density there is `beta u (1 - u)`,
+    and that over c covers the Poisson probabilities. The formula for c was fitted numerically, and holds from a mean of
+    30.
+    """
     whole = floor(mean)
     offset = floor(mean - whole + log(u / (1 - u)) / beta + 0.5)
     return whole + offset, v * beta * u * (1 - u) < c * chance(offset, whole, mean)
@@ -71,7 +76,13 @@ def both_cells(offset: Real, whole: Real, mean: Real, s: Real) -> tuple[Real, Re
     citation="Ahrens and Dieter 1982",
 )
 def pd(rng: vr.Draws, mean: float, whole: float, s: float) -> int:
-    """A normal, rounded down. One that is rejected gives way to a draw from what the normal lacks."""
+    """A normal, rounded down. One that is rejected gives way to a draw from what the normal lacks.
+
+    From just below the mean upwards, the Poisson probabilities exceed those of the rounded normal, so such a candidate
+    is accepted at once (step I). A smaller one is accepted with the ratio of the two probabilities, for which there is
+    a squeeze (steps S and Q). The rare rejections have just the mass that is missing on the right. They are replaced by
+    draws from the difference of the two laws, under a Laplace envelope (steps E and H).
+    """
     part = mean - whole
     offset = floor(part + s * rng.normal())  # step N
     if offset >= floor(part - 1.1484):  # step I
@@ -129,7 +140,9 @@ def devroye_acceptance(mean: float) -> float:
 def devroye(u: Real, z: Real, e: Real, v: Real, w: Real, mu: Real, rest: Real, *hat: Real) -> tuple[Real, Real]:
     """Rejection under a normal with an exponential tail for the mean's whole part, plus a search for the rest.
 
-    The hat comes from P(mu + j) / P(mu) <= exp(-j (j + 1) / (2 mu + max(j, 0))), and has an atom at j = 0.
+    Let mu be the whole part. The bound `P(mu + j) / P(mu) <= exp(-j (j + 1) / (2 mu + max(j, 0)))` gives an envelope of
+    three pieces: a normal body, an exponential tail on the right, and an atom at j = 0. One uniform picks a piece, and
+    another accepts its candidate. The mean's fraction adds an independent Poisson count, by sequential search.
     """
     delta, body, tail = hat
     span, area = 2 * mu + delta, u * (body + tail + 1)
@@ -176,7 +189,12 @@ def kemp_setup(mean: Real) -> tuple[Real, Real, Real, Real]:
     citation="after Kemp and Kemp 1991",
 )
 def kemp(u: Real, mean: Real, mode: Real, at_mode: Real, below: Real) -> Real:
-    """Inversion by a search that starts at the mode, and so takes about 0.8 sqrt(mean) steps."""
+    """Inversion by a search that starts at the mode, and so takes about 0.8 sqrt(mean) steps.
+
+    The set-up finds the mode's probability and the mass below the mode. Comparing u with that mass tells which way to
+    go, and each step gets its probability from the last by one ratio. A search from 0 would take as many steps as the
+    mean.
+    """
     down = iterate(step_down, u < below, (mode, at_mode, below - u), mean)[0]
     up = iterate(step_up, u >= below + at_mode, (mode, at_mode, u - (below + at_mode)), mean)[0]
     return where(u < below, down, up)

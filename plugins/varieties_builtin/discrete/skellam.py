@@ -78,7 +78,8 @@ skellam = vr.Distribution(
     ],
     default="difference",
     summary="The difference of two independent Poisson counts, such as a goal difference.",
-    density=r"P(k) = e^{-\mu_1 - \mu_2} (\mu_1 / \mu_2)^{k/2} I_k(2 \sqrt{\mu_1 \mu_2})",
+    density=r"P(k) = e^{-\mu_1 - \mu_2} (\mu_1 / \mu_2)^{k/2} I_k(2 \sqrt{\mu_1 \mu_2}),"
+    r" \quad \mu_1 = \mathrm{mean1},\ \mu_2 = \mathrm{mean2}",
     discrete=True,
     support=vr.Interval(integer=True),
     functions=functions,
@@ -108,6 +109,7 @@ def difference_method(first: PoissonAttempt, second: PoissonAttempt) -> vr.Metho
         inputs=["uniform"] * (first.uniforms + second.uniforms),
         setup=lambda mean1, mean2: (first.setup(mean1), second.setup(mean2)),
         valid={"mean1": first.means, "mean2": second.means},
+        summary=f"The first count comes from `{first.name}`, and the second from `{second.name}`.",
         portable=True,
         acceptance=lambda mean1, mean2: first.acceptance(mean1) * second.acceptance(mean2),
     )(attempt)
@@ -118,7 +120,11 @@ difference = vr.hybrid_method(
     "difference",
     [difference_method(*pair) for pair in itertools.product((SEQUENTIAL, PTRS), repeat=2)],
     valid={"mean1": MEANS, "mean2": MEANS},
-    summary="Two Poisson counts, each by sequential search below a mean of 10 and by ptrs from there on.",
+    summary="""Two Poisson counts, each by sequential search below a mean of 10 and by ptrs from there on.
+
+    This is the definition, with the two branches of the Poisson's default method. One attempt tries for both counts,
+    and is accepted only if both are. The two tests are independent, so each count keeps its law.
+    """,
 )
 
 

@@ -123,7 +123,12 @@ def rejection_acceptance(exponent: float) -> float:
     citation="Devroye 1986",
 )
 def rejection(u: Real, v: Real, shape: Real, mass: Real, at_one: Real) -> tuple[Real, Real]:
-    """Rejection from a Pareto, rounded down. It is cut first, so an exponent near 1 costs no more attempts."""
+    """Rejection from a Pareto, rounded down. It is cut first, so an exponent near 1 costs no more attempts.
+
+    A Pareto variate of shape exponent - 1 is drawn by inversion. Once rounded down, it has probabilities that fall by
+    the same power as Zipf's. The ratio of the two is highest at k = 1, and the second uniform accepts k with its ratio
+    over that one. The zeta function is never needed.
+    """
     k = floor(exp(-log1p(-u * mass) / shape))
     level = v * k * -expm1(-shape * log1p(1 / k)) / at_one
     # Floats skip integers beyond 2**53. An accepted level is uniform, and so can supply the last bits.
@@ -147,7 +152,12 @@ def invert_tail(_: Real, rest: Real, a: Real) -> tuple[tuple[Real], bool]:
 
 @vr.vector_method("zipf", "inversion", inputs=["uniform"], setup=inversion_setup, portable=True, acceptance=1)
 def inversion(u: Real, a: Real, total: Real, negated_sums: tuple[Real, ...]) -> Real:
-    """Inversion by sequential search among the first values, and by a formula beyond them."""
+    """Inversion by sequential search among the first values, and by a formula beyond them.
+
+    The set-up adds up the mass beyond each of the first 32 values, and the search compares 1 - u with those sums. A
+    heavy tail would make a longer search far too slow. So further out, the sum is replaced by an integral that can be
+    inverted, and one test corrects the result.
+    """
     rest = (1 - u) * total
     k = 1 + search.sequential_search(-rest, negated_sums)
     return iterate(invert_tail, k > HEAD, (k,), rest, a)[0]

@@ -108,7 +108,12 @@ def rejection_acceptance(exponent: float, count: int) -> float:
     citation="after Hörmann and Derflinger 1996",
 )
 def rejection(u: Real, v: Real, mass: Real, growth: Real, a: Real, b: Real, count: Real) -> tuple[Real, Real]:
-    """Round a continuous power law. It is convex, so each rank's cell has at least that rank's weight."""
+    """Round a continuous power law. It is convex, so each rank's cell has at least that rank's weight.
+
+    Rank 1 has a piece of the envelope to itself, and is always accepted. The rest is the curve `x**-exponent` from 1.5
+    on, which is drawn by inversion and rounded to the nearest rank. That rank is accepted with its weight over the area
+    of its cell, which is nearly 1. No table is built, so the count may be huge.
+    """
     passed = u * (1 + mass) - 1
     x = 1.5 * exp(log1p(minimum(passed / mass, 1.0) * growth) / b)
     k = where(passed > 0, minimum(floor(x + 0.5), count), 1.0)

@@ -111,13 +111,22 @@ def tables(build: Any) -> Any:
 
 @vr.array_method("categorical", "table", setup=tables(cumulative_table), portable=True)
 def table(rng: vr.Batch, cumulative: Floats, row: Any, width: int) -> Indices:
-    """Search the cumulative probabilities from the start."""
+    """Search the cumulative probabilities from the start.
+
+    The unit interval is cut into one piece for each outcome, in order, and the value is the piece in which a uniform
+    falls. The search passes one sum at a time, so it is slow for an outcome late in a long list. Beyond 1,024 outcomes
+    it gives way to halving, which finds the same one.
+    """
     return walk(rng.uniform(), cumulative, row, width)
 
 
 @vr.array_method("categorical", "binary-search", setup=tables(cumulative_table), portable=True)
 def binary_search(rng: vr.Batch, cumulative: Floats, row: Any, width: int) -> Indices:
-    """Search the cumulative probabilities by halving."""
+    """Search the cumulative probabilities by halving.
+
+    The value is the first outcome whose cumulative probability exceeds a uniform. Each comparison with the middle sum
+    rules out half of those that are left, so n outcomes take about `log2(n)` steps.
+    """
     return halve(rng.uniform(), cumulative, row, width)
 
 
@@ -128,7 +137,11 @@ def ordered_table(weights: Floats) -> tuple[Indices, Floats]:
 
 @vr.array_method("categorical", "ordered", setup=tables(ordered_table), portable=True)
 def ordered(rng: vr.Batch, table: tuple[Indices, Floats], row: Any, width: int) -> Indices:
-    """Search in order of decreasing probability."""
+    """Search in order of decreasing probability.
+
+    The set-up sorts the outcomes, so that the likeliest come first. A search from the start then ends as early as it
+    can on average. The value no longer rises with the uniform.
+    """
     order, cumulative = table
     return order[row, walk(rng.uniform(), cumulative, row, width)]
 
@@ -139,7 +152,12 @@ def indexed_table(weights: Floats) -> tuple[Floats, Indices | None]:
 
 
 def indexed_search(rng: vr.Batch, table: tuple[Floats, Indices | None], row: Any, width: int) -> Indices:
-    """Search the cumulative probabilities from where an index points."""
+    """Search the cumulative probabilities from where an index points.
+
+    The value is the first outcome whose cumulative probability exceeds a uniform. An index cuts the unit interval into
+    equal cells, and records where the search for each cell should start. There are more cells than outcomes, so a
+    search usually ends within a step, however long the list is.
+    """
     u, (cumulative, index) = rng.uniform(), table
     return halve(u, cumulative, row, width) if index is None else search.indexed_search(u, cumulative, index)
 
@@ -160,7 +178,12 @@ indexed, inversion = (
     citation="Walker 1977; Kronmal and Peterson 1979",
 )
 def alias(rng: vr.Batch, table: tuple[Floats, Indices], row: Any, width: int) -> Indices:
-    """Pick a cell of a table, and then its own value or its alias."""
+    """Pick a cell of a table, and then its own value or its alias.
+
+    The set-up packs the n probabilities into n cells of mass 1 / n. Each cell holds part of its own outcome's mass, and
+    is topped up from one other outcome, its alias. The leading digits of a uniform pick the cell, and the rest choose
+    between its two outcomes. So there is no search at all.
+    """
     return alias_draw(rng.uniform(), *table, row * width, width)
 
 
@@ -188,7 +211,12 @@ def digit_tables(weights: Floats) -> tuple[Floats, Indices, NDArray[Any]]:
     citation="Marsaglia 1963",
 )
 def digits(rng: vr.Batch, table: tuple[Floats, Indices, NDArray[Any]], row: Any, _: int) -> Any:
-    """Round to 6 decimals. Pick a decimal place, then an entry of a table that repeats each value by its digit."""
+    """Round to 6 decimals. Pick a decimal place, then an entry of a table that repeats each value by its digit.
+
+    An outcome with probability 0.25 stands twice in the table of tenths, and five times in that of hundredths. A table
+    is picked with the total probability of its entries, and then any entry of it with equal chances. The tables are
+    much smaller than one with a million entries, which would give the same law.
+    """
     cumulative, starts, entries = table
     place = search.linear_search(rng.uniform(), cumulative, row * (DECIMALS + 1))
     return entries[starts[place] + (rng.uniform() * (starts[place + 1] - starts[place])).astype(np.int64)]

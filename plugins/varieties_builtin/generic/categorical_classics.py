@@ -68,7 +68,12 @@ def leaf_of(u: Real, root: Real, first: Real, k: Real, splits: Floats, children:
     "categorical", "huffman", setup=tables(huffman_trees), portable=True, citation="Huffman 1952; Knuth 1968"
 )
 def huffman(rng: vr.Batch, trees: Trees, row: Real, k: int) -> Indices:
-    """Descend Huffman's tree with one uniform. On average that takes under 1 comparison more than the entropy."""
+    """Descend Huffman's tree with one uniform. On average that takes under 1 comparison more than the entropy.
+
+    The set-up joins the two lightest outcomes or subtrees, again and again, until one tree is left. Likely outcomes end
+    up near its root. Each node cuts its part of the unit interval in two, in proportion to the masses of its children,
+    and the uniform decides which way to go.
+    """
     roots = np.full(len(rng), 2 * k - 2)
     return trees.outcomes[row, leaf_of(rng.uniform(), roots, row * (2 * k - 1), k, trees.splits, trees.children)]
 

@@ -51,13 +51,21 @@ empirical = vr.Distribution(
 
 @vr.array_method("empirical", "resample", portable=True, citation="Efron 1979")
 def resample(rng: vr.Batch, rows: Rows, row: Any) -> NDArray[Any]:
-    """Pick an observation by its index."""
+    """Pick an observation by its index.
+
+    The index is a uniform integer, by Lemire's method, so every observation is exactly as likely as any other. Drawing
+    as many values as there are observations gives one bootstrap sample.
+    """
     return rows.entries[row, rng.sample("integers", high=rows.width, method="lemire")]
 
 
 @vr.array_method("empirical", "inversion", setup=lambda rows, row: (rows.built(ascending), row), portable=True)
 def inversion(rng: vr.Batch, data: NDArray[Any], row: Any) -> NDArray[Any]:
-    """Pick from the sorted observations."""
+    """Pick from the sorted observations.
+
+    The set-up sorts the n observations, and a uniform u takes the one at place `floor(n u)`. That is the quantile of
+    the empirical CDF, so the value rises with the uniform.
+    """
     return data[row, (rng.uniform() * data.shape[1]).astype(np.int64)]
 
 

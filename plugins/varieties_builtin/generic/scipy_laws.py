@@ -182,7 +182,11 @@ scipy = vr.Distribution(
 
 @vr.array_method("scipy", "inversion", setup=ScipyFunctions)
 def inversion(rng: vr.Batch, functions: ScipyFunctions) -> Any:
-    """SciPy's quantile function at a uniform."""
+    """SciPy's quantile function at a uniform.
+
+    SciPy's own samplers use a varying number of uniforms for a value, so their values can't be tied to positions. Its
+    `ppf` takes exactly one. The method is as fast and as accurate as that function is for the family.
+    """
     u = rng.uniform()
     x, far = functions.ppf(u), u > 1 - 2.0**-20
     # Near 1 many of SciPy's quantiles lose their digits or become infinite, where its upper quantiles don't.

@@ -50,7 +50,8 @@ ball = vr.Distribution(
     ],
     default="normals",
     summary="A uniform point inside a ball.",
-    density=r"f(x) = \frac{\Gamma(d/2 + 1)}{\pi^{d/2} r^d}, \quad \lVert x \rVert \le r",
+    density=r"f(x) = \frac{\Gamma(d/2 + 1)}{\pi^{d/2} r^d}, \quad \lVert x \rVert \le r,"
+    r" \quad d = \mathrm{dimension},\ r = \mathrm{radius}",
     value_shape=lambda dimension: (dimension_of(dimension),),
     standard=lambda dimension, radius: {"dimension": dimension_of(dimension), "radius": radius},
     rules=[ONE_DIMENSION],
@@ -65,7 +66,12 @@ ball = vr.Distribution(
 
 @vr.array_method("ball", "normals", portable=True, citation="Barthe, Guédon, Mendelson and Naor 2005")
 def normals(rng: vr.Batch, dimension: int, radius: float | Matrix) -> Matrix:
-    """A point on the sphere of two more dimensions, without those two. Their squares add up to an exponential."""
+    """A point on the sphere of two more dimensions, without those two. Their squares add up to an exponential.
+
+    Dropping two coordinates of a uniform point on a sphere leaves a uniform point in a ball. The point on the sphere is
+    a vector of normals over its length. The two dropped normals enter only through that length, so twice an exponential
+    stands for their squares. Nothing is rejected, in any dimension.
+    """
     z = rng.normal(dimension)
     z /= np.sqrt(row_sums(z * z) + 2 * rng.exponential(1))
     z *= column(radius)

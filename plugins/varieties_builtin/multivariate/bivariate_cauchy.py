@@ -56,7 +56,11 @@ bivariate_cauchy = vr.Distribution(
 
 @vr.array_method("bivariate-cauchy", "polar", portable=True, citation="Barnett 1980, for the distribution")
 def polar(rng: vr.Batch, scale: Any) -> Matrix:
-    """The radius by inversion, and a uniform angle."""
+    """The radius by inversion, and a uniform angle.
+
+    The density depends only on the distance from the centre, so the angle is uniform and independent of it. The
+    distance exceeds r with probability `1 / sqrt(1 + r**2)`. Setting that equal to u gives `r = sqrt(1 - u**2) / u`.
+    """
     u, v = rng.uniform(), rng.uniform()
     radius = scale * (np.sqrt((1 - u) * (1 + u)) / u)
     return pair(radius * cospi(2 * v), radius * sinpi(2 * v))
@@ -64,7 +68,11 @@ def polar(rng: vr.Batch, scale: Any) -> Matrix:
 
 @vr.array_method("bivariate-cauchy", "normal-ratio", portable=True)
 def normal_ratio(rng: vr.Batch, scale: Any) -> Matrix:
-    """Two normals over the size of a third."""
+    """Two normals over the size of a third.
+
+    The law is a bivariate t with one degree of freedom. Each entry alone is a ratio of normals, and so a Cauchy
+    variate. They share the divisor, so when it is small both are large.
+    """
     z, divisor = rng.normal(2), rng.normal()
     while (zero := divisor == 0).any():
         divisor[zero] = rng[zero].normal()

@@ -80,13 +80,22 @@ def correlated(z1: Matrix, z2: Matrix, rho: Any, rest: Any, mean1: Any, mean2: A
 
 @vr.array_method("bivariate-normal", "conditional", setup=setup, portable=True)
 def conditional(rng: vr.Batch, *constants: Any) -> Matrix:
-    """The first normal, then the second given it."""
+    """The first normal, then the second given it.
+
+    Given a standard normal z1, the second has mean `rho z1` and variance `1 - rho**2`. So it is
+    `rho z1 + sqrt(1 - rho**2) z2`, for an independent z2. Each is then scaled and shifted.
+    """
     return correlated(*rng.normal(2).T, *constants)
 
 
 @vr.array_method("bivariate-normal", "inversion", setup=setup, portable=True)
 def inversion(rng: vr.Batch, *constants: Any) -> Matrix:
-    """Conditional inversion: one uniform for the first, and one for the second given it."""
+    """Conditional inversion: one uniform for the first, and one for the second given it.
+
+    The normal quantile turns the two uniforms into independent normals z1 and z2. The pair is z1 and
+    `rho z1 + sqrt(1 - rho**2) z2`, scaled and shifted. Each value takes exactly two uniforms, which suits quasi-random
+    points.
+    """
     return correlated(*normal_quantile(rng.uniform(2)).T, *constants)
 
 

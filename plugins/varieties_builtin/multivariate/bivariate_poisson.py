@@ -81,14 +81,22 @@ bivariate_poisson = vr.Distribution(
 
 @vr.array_method("bivariate-poisson", "trivariate-reduction", portable=True)
 def trivariate_reduction(rng: vr.Batch, mean1: Any, mean2: Any, cov: Any) -> Pairs:
-    """Three independent Poissons, one of which is added to both others."""
+    """Three independent Poissons, one of which is added to both others.
+
+    This is the definition. The shared count has mean `cov`, and the other two have what is left of each mean. Sums of
+    Poisson counts are Poisson, and the covariance of the two sums is the variance of the shared count.
+    """
     a, b, both = (rng.sample("poisson", mean=m, method="hybrid") for m in (mean1 - cov, mean2 - cov, cov))
     return np.stack([a + both, b + both], axis=-1)
 
 
 @vr.array_method("bivariate-poisson", "conditional", portable=True)
 def conditional(rng: vr.Batch, mean1: Any, mean2: Any, cov: Any) -> Pairs:
-    """The first count, then the second given it: a binomial share of the first, plus a Poisson."""
+    """The first count, then the second given it: a binomial share of the first, plus a Poisson.
+
+    Each event of the first count is a shared one with probability `cov / mean1`, independently of the others. The
+    second count is those shared events, plus its own, which have mean `mean2 - cov`.
+    """
     x = rng.sample("poisson", mean=mean1, method="hybrid")
     both = rng.sample("binomial", trials=x, p=cov / np.where(mean1 > 0, mean1, 1.0), method="hybrid")
     return np.stack([x, both + rng.sample("poisson", mean=mean2 - cov, method="hybrid")], axis=-1)
@@ -113,7 +121,12 @@ def joint_table(mean1: float, mean2: float, cov: float) -> tuple[Any, ...]:
     citation="Kemp and Loukas 1978",
 )
 def table(rng: vr.Batch, mean1: Any, mean2: Any, cov: Any) -> Pairs:
-    """Inversion by indexed search in the flattened table of joint probabilities."""
+    """Inversion by indexed search in the flattened table of joint probabilities.
+
+    The set-up computes the probability of every pair that isn't negligible, and lays the rows of that table end to end.
+    One uniform then picks a cell, as for any list of probabilities. Dividing its number by the length of a row gives
+    the two counts.
+    """
     u, pairs = rng.uniform(), np.empty((len(rng), 2), np.int64)
     rows = np.column_stack(np.broadcast_arrays(mean1, mean2, cov))
     for row in np.unique(rows, axis=0):

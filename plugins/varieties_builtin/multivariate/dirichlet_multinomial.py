@@ -74,7 +74,11 @@ dirichlet_multinomial = vr.Distribution(
 
 @vr.array_method("dirichlet-multinomial", "mixture", portable=True)
 def mixture(rng: vr.Batch, trials: Numbers, alpha: Matrix) -> Counts:
-    """A multinomial whose probabilities are a Dirichlet."""
+    """A multinomial whose probabilities are a Dirichlet.
+
+    This is the definition. Each value gets its own probabilities, as independent gammas over their sum. The
+    multinomial's default method then shares the trials among the cells.
+    """
     shares = rng.sample("dirichlet", alpha=alpha, method="gamma-ratio")
     return rng.sample("multinomial", trials=trials, p=shares, method="halving")
 

@@ -75,7 +75,12 @@ gumbel_exponential = vr.Distribution(
 
 @vr.array_method("gumbel-exponential", "conditional", portable=True, citation="Gumbel 1960, for the distribution")
 def conditional(rng: vr.Batch, alpha: Any) -> Matrix:
-    """The first exponential; given it, the second is a mixture of one exponential and a sum of two."""
+    """The first exponential; given it, the second is a mixture of one exponential and a sum of two.
+
+    Given x, and with `b = 1 + alpha x`, the second has the density `(b - alpha + alpha b y) exp(-b y)`. Its two terms
+    are an exponential of rate b, and a gamma of shape 2 with that rate. The gamma has the weight alpha / b, and a
+    uniform chooses between them.
+    """
     x, e2, e3 = rng.exponential(3).T
     b = 1 + alpha * x
     return pair(x, np.where(rng.uniform() < alpha / b, e2 + e3, e2) / b)

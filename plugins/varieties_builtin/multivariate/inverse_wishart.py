@@ -95,7 +95,12 @@ inverse_wishart = vr.Distribution(
     citation="Bartlett 1933",
 )
 def bartlett(rng: vr.Batch, df: Matrix, factor: Matrix) -> Matrix:
-    """The inverse of Bartlett's triangular root, so that no full matrix is inverted."""
+    """The inverse of Bartlett's triangular root, so that no full matrix is inverted.
+
+    A Wishart matrix with the identity as its scale is the product of a triangular matrix and its transpose. That root
+    has chi variates on its diagonal, and normals on one side. The method inverts the root, multiplies it by the
+    Cholesky factor of `scale`, and multiplies the result by its own transpose.
+    """
     root = linalg.invert_lower(transposed(covariance.bartlett_root(rng, df)))
     scaled = linalg.matmul(root, factor, upper=True)
     return linalg.matmul(transposed(scaled), scaled)

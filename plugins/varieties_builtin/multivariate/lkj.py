@@ -108,7 +108,12 @@ def from_root(lower: Matrix) -> Matrix:
 
 @vr.array_method("lkj", "onion", portable=True, citation=CITATION)
 def onion(rng: vr.Batch, dimension: int, eta: Any) -> Matrix:
-    """Each row of the triangular root is a point on a sphere: normals and one chi variate, over their length."""
+    """Each row of the triangular root is a point on a sphere: normals and one chi variate, over their length.
+
+    A correlation matrix is `L L.T`, where L is triangular and each of its rows has length 1. The onion method adds one
+    row at a time, like a layer, and under the LKJ law these rows are independent. The chi variate goes on the diagonal.
+    A larger eta gives it more degrees of freedom, which pulls the matrix towards the identity.
+    """
     lower = transposed(covariance.bartlett_root(rng, 2 * column(eta) + np.arange(dimension - 1, -1, -1)))
     return from_root(lower / np.sqrt(row_sums(lower * lower)))
 
@@ -116,7 +121,12 @@ def onion(rng: vr.Batch, dimension: int, eta: Any) -> Matrix:
 # At a larger eta the betas are so near 1/2 that 2 b - 1 has few digits.
 @vr.array_method("lkj", "vine", valid={"eta": vr.Interval(0, 1e10, open="low")}, portable=True, citation=CITATION)
 def vine(rng: vr.Batch, dimension: int, eta: Any) -> Matrix:
-    """Independent beta partial correlations on a canonical vine."""
+    """Independent beta partial correlations on a canonical vine.
+
+    The partial correlation of two variables, given all those before the first of them, may be anywhere from -1 to 1
+    whatever the others are. Under the LKJ law these are independent symmetric betas, whose shape falls by 1/2 with each
+    column. Each takes its share of the length that is left in its row of the triangular root.
+    """
     lower, left = np.zeros((len(rng), dimension, dimension)), np.ones((len(rng), dimension))
     shapes = column_shapes(dimension, eta)
     for j in range(dimension - 1):

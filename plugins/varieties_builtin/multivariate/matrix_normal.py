@@ -89,7 +89,12 @@ matrix_normal = vr.Distribution(
     portable=True,
 )
 def cholesky(rng: vr.Batch, lower: Matrix, upper: Matrix) -> Matrix:
-    """A matrix of independent normals, between the triangular factors of the two covariances."""
+    """A matrix of independent normals, between the triangular factors of the two covariances.
+
+    The value is `mean + A Z B.T`, where `A A.T = row_cov` and `B B.T = column_cov`. A mixes the rows of Z, and B mixes
+    its columns. This is far cheaper than factoring the covariance of all the entries, which is the Kronecker product of
+    the two.
+    """
     return linalg.matmul(lower, linalg.matmul(rng.normal((lower.shape[-1], upper.shape[-1])), upper, upper=True))
 
 

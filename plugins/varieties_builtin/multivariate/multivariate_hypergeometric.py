@@ -87,7 +87,12 @@ def split(rng: vr.Batch, totals: Counts, first: Counts, second: Counts) -> Count
     portable=True,
 )
 def halving(rng: vr.Batch, draws: Any, tree: list[Counts]) -> Counts:
-    """A hypergeometric splits the draws between two halves of the colours, and so on within each."""
+    """A hypergeometric splits the draws between two halves of the colours, and so on within each.
+
+    If the colours are merged into two groups, the number drawn from the first group is hypergeometric. Given that
+    number, the draws within each group are again of this kind. All the splits of one level are drawn together, so k
+    colours take about `log2(k)` rounds.
+    """
     return splitting.by_halves(rng, draws, tree, split)
 
 
@@ -98,7 +103,11 @@ def halving(rng: vr.Batch, draws: Any, tree: list[Counts]) -> Counts:
     portable=True,
 )
 def marginals(rng: vr.Batch, colors: Counts, draws: Any) -> Counts:
-    """Colour by colour, a hypergeometric share of the draws that are left."""
+    """Colour by colour, a hypergeometric share of the draws that are left.
+
+    The count of the first colour is hypergeometric, with all the other colours as the bad items. That colour and its
+    draws are then set aside, and the next is treated in the same way. The last colour takes what is left.
+    """
     return splitting.cell_by_cell(rng, draws, colors, split)
 
 
@@ -106,7 +115,11 @@ def marginals(rng: vr.Batch, colors: Counts, draws: Any) -> Counts:
     "multivariate-hypergeometric", "count", valid={"draws": vr.Interval(0, 1000, integer=True)}, portable=True
 )
 def count(rng: vr.Batch, colors: Counts, draws: Any) -> Counts:
-    """The definition: items leave the urn one at a time."""
+    """The definition: items leave the urn one at a time.
+
+    Each draw picks a uniform integer below the number of items that are left, and the running totals of the colours
+    tell whose item it is. The time grows in proportion to the draws.
+    """
     onward = np.tile(np.cumsum(colors, axis=-1), (len(rng) if colors.ndim == 1 else 1, 1))
     for k in range(np.max(draws)):
         item = rng.sample("integers", high=np.maximum(onward[:, -1], 1), method="lemire")

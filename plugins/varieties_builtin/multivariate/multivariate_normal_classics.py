@@ -21,7 +21,12 @@ def symmetric_root_of(cov: Matrix) -> Matrix:
 
 @vr.array_method("multivariate-normal", "symmetric-root", setup=symmetric_root_of)
 def symmetric_root(rng: vr.Batch, root: Matrix) -> Matrix:
-    """Independent normals times the covariance's symmetric square root, which is unique and favours no coordinate."""
+    """Independent normals times the covariance's symmetric square root, which is unique and favours no coordinate.
+
+    If z has independent normal entries, then `A z` has the covariance `A A.T`, so any root of the covariance will do.
+    Cholesky's root depends on the order of the variables. With the symmetric one, reordering them and their normals
+    only reorders the value.
+    """
     return covariance.correlate(rng.normal(root.shape[-1]), root, upper=False)
 
 

@@ -111,7 +111,12 @@ def normals_and_log_chi_square(rng: vr.Batch, df: Any, factor: Matrix) -> tuple[
     "multivariate-t", "normal-mixture", setup=lambda df, scale: (df, covariance.upper_factor(scale)), portable=True
 )
 def normal_mixture(rng: vr.Batch, df: Any, factor: Matrix) -> Matrix:
-    """Correlated normals over the root of one chi-square / df."""
+    """Correlated normals over the root of one chi-square / df.
+
+    The normals get `scale` as their covariance from its Cholesky factor. All the entries share one divisor, so they
+    tend to be large together, even where they are uncorrelated. The chi-square is drawn as its logarithm, since at a
+    small df it would underflow.
+    """
     z, log_square = normals_and_log_chi_square(rng, df, factor)
     return z * exp(-log_square / 2)
 

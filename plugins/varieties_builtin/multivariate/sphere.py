@@ -50,7 +50,8 @@ sphere = vr.Distribution(
     ],
     default="normals",
     summary="A random direction: a uniform point on a sphere.",
-    density=r"f(x) = \frac{\Gamma(d/2)}{2 \pi^{d/2} r^{d-1}}, \quad \lVert x \rVert = r",
+    density=r"f(x) = \frac{\Gamma(d/2)}{2 \pi^{d/2} r^{d-1}}, \quad \lVert x \rVert = r,"
+    r" \quad d = \mathrm{dimension},\ r = \mathrm{radius}",
     value_shape=lambda dimension: (dimension_of(dimension),),
     standard=lambda dimension, radius: {"dimension": dimension_of(dimension), "radius": radius},
     rules=[ONE_DIMENSION],
@@ -67,7 +68,11 @@ sphere = vr.Distribution(
 
 @vr.array_method("sphere", "normals", portable=True, citation="Muller 1959")
 def normals(rng: vr.Batch, dimension: int, radius: Any) -> Matrix:
-    """Independent normals over their length."""
+    """Independent normals over their length.
+
+    The joint density of independent normals depends only on the length of their vector. So the vector is equally likely
+    to point in any direction, in any dimension.
+    """
     z = rng.normal(dimension)
     while (origin := (squares := row_sums(z * z))[:, 0] == 0).any():
         z[origin] = rng[origin].normal(dimension)
@@ -82,7 +87,12 @@ def normals(rng: vr.Batch, dimension: int, radius: Any) -> Matrix:
     citation="Marsaglia 1972",
 )
 def marsaglia(rng: vr.Batch, radius: Any) -> Matrix:
-    """A point of the disc, found by rejection, mapped to the sphere so that areas keep their ratios."""
+    """A point of the disc, found by rejection, mapped to the sphere so that areas keep their ratios.
+
+    On a sphere in three dimensions the height is uniform, as Archimedes found. The squared length s of a uniform point
+    in the disc is uniform too, so `1 - 2 s` serves as the height. The point's own direction gives the longitude, with
+    no trigonometric function.
+    """
     disc = 2 * rng.uniform(2) - 1
     while (outside := (squares := row_sums(disc * disc))[:, 0] >= 1).any():
         disc[outside] = 2 * rng[outside].uniform(2) - 1

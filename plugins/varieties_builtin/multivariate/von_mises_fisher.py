@@ -147,6 +147,11 @@ def on_circle(angle: Real, sign: Real, *mirror: Real) -> tuple[Real, ...]:
 
 @vr.array_method(NAME, "circle", setup=mirror_setup, rules=in_dimension(2), portable=True)
 def circle(rng: vr.Batch, mirror: Matrix, sign: Matrix, kappa: float | Matrix) -> Matrix:
+    """The cosine and the sine of a von Mises angle.
+
+    In two dimensions the law is the von Mises law of the angle from the mean direction. The point is drawn about the
+    first axis, and a reflection takes that axis to the mean direction.
+    """
     return np.stack(on_circle(rng.sample("von-mises", kappa=kappa, method="best-fisher"), sign, *mirror.T), axis=1)
 
 
@@ -161,6 +166,12 @@ def on_sphere(u: Real, v: Real, kappa: Real, sign: Real, *mirror: Real) -> tuple
 
 @vr.array_method(NAME, "inversion", setup=mirror_setup, rules=in_dimension(3), portable=True)
 def inversion(rng: vr.Batch, mirror: Matrix, sign: Matrix, kappa: float | Matrix) -> Matrix:
+    """The height by inversion, and a uniform longitude.
+
+    On a sphere in three dimensions, equal bands of height have equal areas. So the density of the height w along the
+    mean direction is in proportion to `exp(kappa w)`, which is easy to invert. A reflection takes the first axis to the
+    mean direction.
+    """
     return np.stack(on_sphere(rng.uniform(), rng.uniform(), kappa, sign, *mirror.T), axis=1)
 
 
@@ -188,6 +199,13 @@ def rejection(e1: Real, u: Real, e2: Real, b: Real, others: Real) -> tuple[Real,
 
 @vr.array_method(NAME, "wood", setup=mirror_setup, portable=True, citation="Ulrich 1984; Wood 1994")
 def wood(rng: vr.Batch, mirror: Matrix, sign: Matrix, kappa: float | Matrix) -> Matrix:
+    """The height by rejection, and a uniform direction at right angles to it.
+
+    In d dimensions the height w along the mean direction has a density in proportion to
+    `exp(kappa w) (1 - w**2)**((d - 3) / 2)`. The candidate is a ratio of two linear functions of a symmetric beta
+    variate. Normals over their length give the other coordinates, and a reflection takes the first axis to the mean
+    direction.
+    """
     gap, x = rng.sample(gaps, method=rejection, kappa=kappa, others=mirror.shape[-1] - 1), rng.normal(mirror.shape[-1])
     x[:, 0] = 0.0
     if (origin := (squares := row_sums(x * x)[:, 0]) == 0).any():  # only a source gives such normals

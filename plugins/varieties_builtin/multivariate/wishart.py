@@ -100,7 +100,12 @@ def setup(df: Any, scale: Matrix) -> tuple[Any, Matrix]:
 
 @vr.array_method("wishart", "bartlett", setup=setup, portable=True, citation="Bartlett 1933; Odell and Feiveson 1966")
 def bartlett(rng: vr.Batch, df: Any, factor: Matrix) -> Matrix:
-    """A triangular root with chi variates on its diagonal and normals above it."""
+    """A triangular root with chi variates on its diagonal and normals above it.
+
+    With the identity as its scale, a Wishart matrix is `T.T T` for a triangular T whose entries are independent. The
+    squares of its diagonal are chi-squares with df, df - 1, ... degrees of freedom. Multiplying T by the Cholesky
+    factor of `scale` gives the general case. The time doesn't grow with df, which needn't be whole.
+    """
     left = df[..., None] - np.arange(factor.shape[-1])
     root = covariance.bartlett_root(rng, np.where(left > 0, left, 2))
     if (left <= 0).any():
@@ -113,7 +118,11 @@ def bartlett(rng: vr.Batch, df: Any, factor: Matrix) -> Matrix:
     "wishart", "outer-products", setup=setup, valid={"df": vr.Interval(1, 1000, integer=True)}, portable=True
 )
 def outer_products(rng: vr.Batch, df: Any, factor: Matrix) -> Matrix:
-    """The definition: the sum of x x.T over df normal vectors."""
+    """The definition: the sum of x x.T over df normal vectors.
+
+    Each vector has mean 0, and gets `scale` as its covariance from the Cholesky factor. So df must be whole, and the
+    time grows in proportion to it.
+    """
     d = factor.shape[-1]
     scatter = np.zeros((len(rng), d, d))
     for k in range(int(df.max())):

@@ -30,6 +30,10 @@ def log_ratio_attempt(z1: Real, z2: Real, u: Real, e1: Real, e2: Real, shift: Re
 
 
 def ratio_attempt(*inputs_and_constants: Real) -> tuple[Real, Real]:
-    """The same ratio through logarithms, with both gammas boosted."""
+    """The same ratio through logarithms, with both gammas boosted.
+
+    A gamma of shape a is one of shape a + 1 times `U**(1 / a)`. At a tiny shape that factor underflows, while the log
+    of the ratio of two such gammas is still an ordinary number.
+    """
     log_ratio, accepted = log_ratio_attempt(*inputs_and_constants)
     return exp(log_ratio), accepted

@@ -34,7 +34,12 @@ def scipy_inversion(
     """
 
     def attempt(u: Real, *parameters: Real) -> Real:
-        """The quantile of a uniform, solved for with SciPy. It is slow, but increases with the uniform."""
+        """The quantile of a uniform, solved for with SciPy. It is slow, but increases with the uniform.
+
+        This CDF has no inverse in closed form, so the equation `cdf(x) = u` is solved numerically for each value. The
+        method's range is where that solution is accurate in both tails. Use it when each value must come from one
+        uniform, as with common random numbers or quasi-random points.
+        """
         from scipy import special
 
         return quantile(special, u, *parameters)

@@ -39,7 +39,13 @@ def inversion_method(
     """Return the method that searches the cumulative sums of a listing."""
 
     def inversion(u: Real, first: Real, cumulative: Any, index: Any) -> Real:
-        """Inversion by indexed search in a table of probabilities."""
+        """Inversion by indexed search in a table of probabilities.
+
+        The set-up lists every probability that isn't negligible, and adds them up. The value is the first whose
+        cumulative sum exceeds u. An index cuts the unit interval into equal cells, and records where the search for
+        each cell should start, so it usually ends within a step. The table pays for itself when many values share their
+        parameters.
+        """
         return first + search.indexed_search(u, cumulative, index)
 
     declared = {"portable": True, "acceptance": 1, "citation": "Chen and Asau 1974", **declared}
@@ -51,7 +57,13 @@ def alias_method(distribution: str, listing: Callable[..., Listing], **declared:
     """Return the alias method on a listing."""
 
     def alias(u: Real, first: Real, shares: Any, aliases: Any) -> Real:
-        """Pick a cell of a table, and then its own value or its alias."""
+        """Pick a cell of a table, and then its own value or its alias.
+
+        The set-up lists the n probabilities that aren't negligible, and packs them into n cells of mass 1 / n. Each
+        cell holds part of its own value's mass, and is topped up from one other value, its alias. The leading digits of
+        a uniform pick the cell, and the rest choose between its two values. So a draw takes the same time however long
+        the table is.
+        """
         return first + alias_draw(u, shares, aliases, 0, shares.size)
 
     declared = {"portable": True, "acceptance": 1, "citation": "Walker 1977; Kronmal and Peterson 1979", **declared}

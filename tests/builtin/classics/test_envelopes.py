@@ -37,7 +37,7 @@ def test_gd(ends):
         s, d, q0, b, sigma, c = gamma_classics.gd_setup(shape)
         t = np.linspace(max(-2 * s + 1e-3, -6), 10, 4001)
         exact = stats.gamma.logpdf((s + t / 2) ** 2, shape) + np.log(s + t / 2) - stats.norm.logpdf(t)
-        assert abs(gamma_classics.log_quotient(t, s, q0) - exact).max() < 1e-9
+        assert abs(gamma_classics.gd_quotient(t, s, q0) - exact).max() < 1e-9
         assert (exact[t >= 0] >= 0).all() and (np.exp(exact) >= 1 - t**3 / d)[t < 0].all()
         highest = max(highest, (np.expm1(exact) * np.exp(abs(t - b) / sigma - t * t / 2) / c).max())
     assert 0.99 < highest <= 1

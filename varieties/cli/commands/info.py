@@ -1,6 +1,7 @@
 """`varieties info`: a distribution, one of its methods, or a source."""
 
 import contextlib
+import re
 from typing import Annotated, Any
 
 import typer
@@ -51,13 +52,16 @@ def info(
     method: Annotated[
         str | None,
         typer.Argument(
-            metavar="METHOD", help="One of its methods, to see in full.", autocompletion=options.method_names
+            metavar="METHOD", help="One of its methods, to read how it works.", autocompletion=options.method_names
         ),
     ] = None,
     as_json: options.Json = False,
     load: options.Load = None,
 ) -> None:
     """Describe a distribution, one of its methods, or a source.
+
+    For a distribution it shows the parameters, the support, the mean, the variance and the methods. For a method it
+    shows the range, the error, the acceptance rate and the reference, and explains how the method works.
 
     The support, the moments and a method's figures are those of the example, or of the parameters that you give.
     """
@@ -109,13 +113,13 @@ def _print_distribution(facts: dict[str, Any]) -> None:
     typer.echo()
     rows = (_method_row(method, facts["default"]) for method in facts["methods"] + facts["generic_methods"])
     tables.print_table(["Method", "Range", "Exactness"], rows)
-    tables.print_text(f"\nFor one method in full: varieties info {facts['name']} {facts['default']}")
+    tables.print_text(f"\nTo see how a method works: varieties info {facts['name']} {facts['default']}")
 
 
 def _moment_text(value: Any) -> str:
     if isinstance(value, list):
         return f"[{', '.join(map(_moment_text, value[:6]))}{', ...' if value[6:] else ''}]"
-    return f"{value:.6g}" if isinstance(value, float) else str(value or "")
+    return f"{value:.6g}" if isinstance(value, float) else value or "not available"
 
 
 def _parameter_row(parameter: dict[str, Any]) -> list[str]:
@@ -146,6 +150,15 @@ def _print_method(facts: dict[str, Any]) -> None:
             "Plugin": facts["plugin"],
         }
     )
+    _print_explanation(facts["explanation"])
+    for branch in facts["branches"]:
+        tables.print_text(f"\n{branch['where']}, the branch {branch['name']}:")
+        _print_explanation(f"{branch['summary']} {branch['explanation']}", "  ", gap="")
+
+
+def _print_explanation(text: str, indent: str = "", gap: str = "\n") -> None:
+    for line in (gap + text.replace("`", "")).splitlines() if text.strip() else ():
+        tables.print_text(line, indent, hanging="   " if re.match(r"\d+\. ", line) else "")
 
 
 def _print_source(facts: dict[str, Any]) -> None:

@@ -33,13 +33,20 @@ irwin_hall = vr.Distribution(
     acceptance=1,
 )
 def few(*uniforms_and_terms: Real) -> Real:
+    """The sum of the first few of 12 uniforms.
+
+    Drawing a fixed number of uniforms, and ignoring the spare ones, needs no loop. So many values can be made at once.
+    """
     *uniforms, terms = uniforms_and_terms
     return sum(where(k < terms, u, 0.0) for k, u in enumerate(uniforms))
 
 
 @vr.loop_method("irwin-hall", "sum", valid={"terms": TERMS}, portable=True)
 def uniform_sum(rng: vr.Draws, terms: int) -> float:
-    """The definition: a sum of uniforms."""
+    """The definition: a sum of uniforms.
+
+    A loop draws the terms one by one, so the time grows in proportion to their number.
+    """
     total = 0.0
     for _ in range(terms):
         total += rng.uniform()
@@ -48,7 +55,12 @@ def uniform_sum(rng: vr.Draws, terms: int) -> float:
 
 @vr.array_method("irwin-hall", "bit-counts", portable=True)
 def bit_counts(rng: vr.Batch, terms: Real) -> Real:
-    """Adds the uniforms by columns: the ones in each of their 52 binary places are a binomial count."""
+    """Adds the uniforms by columns: the ones in each of their 52 binary places are a binomial count.
+
+    The binary digits of a uniform are independent tosses of a fair coin. So in any one place, the number of ones among
+    all the terms is binomial with p = 1/2. The sum is the first count over 2, plus the second over 4, and so on. That
+    takes 52 binomial draws, however many terms there are.
+    """
     trials = terms[:, None] if np.ndim(terms) else terms
     total = np.zeros(len(rng))  # about the mean, so that no sum is rounded at the size of `terms`
     for ones in rng.sample("binomial", trials=trials, p=0.5, method="hybrid", size=52).T:

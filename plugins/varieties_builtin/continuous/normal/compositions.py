@@ -29,7 +29,17 @@ def marsaglia_bray_residual(x: float) -> float:
 
 @vr.loop_method("normal", "marsaglia-bray", portable=True, citation="Marsaglia and Bray 1964")
 def marsaglia_bray(rng: vr.Draws) -> float:
-    """The convenient method: a sum of three or two uniforms, 97% of the time."""
+    """The convenient method: a sum of three or two uniforms, 97% of the time.
+
+    The density is written as a mixture of four parts, and the first uniform picks one:
+
+    1. With probability 0.8638, a scaled sum of three uniforms.
+    2. With probability 0.1107, a scaled sum of two.
+    3. With probability 0.0027, the tails beyond 3, by a variant of the polar method.
+    4. Otherwise, what those leave of the density between -3 and 3, by rejection under a box.
+
+    The last two parts make up exactly for the errors of the first two.
+    """
     u = rng.uniform()
     if u < 0.8638:
         return 2 * (rng.uniform() + rng.uniform() + rng.uniform() - 1.5)
@@ -60,7 +70,13 @@ OUTER = (XI, -0.630834801921960, 0.755591531667601, 0.034240503750111)
     citation="Kinderman and Ramage 1976; corrected by Tirler, Dalgaard, Hörmann and Leydold 2004",
 )
 def kinderman_ramage(rng: vr.Draws) -> float:
-    """A triangle 88% of the time, and three nearly triangular pieces or the tail otherwise."""
+    """A triangle 88% of the time, and three nearly triangular pieces or the tail otherwise.
+
+    A large triangle fits under the density, and a sum of two uniforms has that shape. On each side it leaves three
+    slivers and the tail beyond 2.216. A sliver is drawn by rejection under a small triangle, whose variate is the
+    smaller of two uniforms, and the order of those two gives the sign. The published algorithm lacks one rejection
+    step, which is included here.
+    """
     u = rng.uniform()
     if u < TRIANGLE_MASS:
         return XI * (TRIANGLE_STRETCH * u + rng.uniform() - 1)
@@ -85,7 +101,13 @@ def halving_points() -> NDArray[np.float64]:
 
 @vr.loop_method("normal", "brent", setup=lambda: (halving_points(),), portable=True, citation="Brent 1974")
 def brent(rng: vr.Draws, points: Any) -> float:
-    """Forsythe's comparisons of uniforms, in intervals that each hold half of the remaining mass."""
+    """Forsythe's comparisons of uniforms, in intervals that each hold half of the remaining mass.
+
+    The leading binary digits of one uniform pick interval i with probability `2**-i`. A uniform point x of that
+    interval must be accepted with probability `exp(-g)`, where `g = (x**2 - left**2) / 2` is below 1. That is the
+    chance that a falling run of uniforms, which starts from g, has odd length. So no exponential or logarithm is
+    computed.
+    """
     i, u = 1, rng.uniform()
     while u >= 0.5:
         i, u = i + 1, 2 * u - 1
@@ -120,7 +142,12 @@ def rectangle_tables() -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     citation="Lenden-Hitchcock 1980, after Marsaglia, MacLaren and Bray 1964",
 )
 def rectangles(rng: vr.Draws, edges: Any, wedges: Any) -> float:
-    """One of 97 rectangles of mass 0.01, and a wedge above one or the tail otherwise."""
+    """One of 97 rectangles of mass 0.01, and a wedge above one or the tail otherwise.
+
+    Upright rectangles of equal area stand side by side under the half-normal density. The first uniform nearly always
+    picks one of them, and the value is then uniform across it, with no test. The wedges between the rectangles and the
+    curve are drawn by rejection, and the tail by Marsaglia's method. A last uniform gives the sign.
+    """
     u = rng.uniform()
     rest = u - RECTANGLES * RECTANGLE_MASS
     if rest >= lookup(wedges, RECTANGLES - 1):
@@ -146,7 +173,12 @@ def trapezoid_setup() -> tuple[float, float]:
 
 @vr.loop_method("normal", "trapezoid", setup=trapezoid_setup, portable=True, citation="after Ahrens and Dieter 1972")
 def trapezoid(rng: vr.Draws, height: float, tails: float) -> float:
-    """A trapezoid 92% of the time. The rest is the tail, or rejection from a box."""
+    """A trapezoid 92% of the time. The rest is the tail, or rejection from a box.
+
+    The sum of two uniforms of different widths has a trapezoid as its density, and the largest one under the normal's
+    takes most of the mass. Beyond its feet lie the tails, which Marsaglia's method draws. What is left above the
+    trapezoid is nowhere higher than 0.043, and is drawn by rejection under a box of that height.
+    """
     u = rng.uniform()
     if u < height * (FOOT + SHOULDER):
         return (FOOT + SHOULDER) * rng.uniform() + (FOOT - SHOULDER) * rng.uniform() - FOOT

@@ -12,7 +12,8 @@ normal = vr.Distribution(
     default="box-muller",
     truncated_default="truncated-rejection",
     summary="The bell curve, which sums of many small effects tend to.",
-    density=r"f(x) = \frac{1}{\sigma\sqrt{2\pi}} e^{-(x - \mu)^2 / 2\sigma^2}",
+    density=r"f(x) = \frac{1}{\sigma\sqrt{2\pi}} e^{-(x - \mu)^2 / 2\sigma^2},"
+    r" \quad \mu = \mathrm{mean},\ \sigma = \mathrm{sd}",
     aliases=["standard-normal", "gaussian"],
     location="mean",
     scale="sd",

@@ -78,7 +78,6 @@ def truncated_rejection_method(distribution: str, acceptance: Real) -> Real:
         portable=True,
         acceptance=acceptance,
         citation="after Robert 1995",
-        summary="Rejection under an exponential envelope that is fitted to the bounds.",
     )
 
 
@@ -86,6 +85,13 @@ def truncated_rejection_method(distribution: str, acceptance: Real) -> Real:
 def truncated_rejection(
     u: Real, e: Real, mean: Real, sd: Real, truncate_low: Real, truncate_high: Real
 ) -> tuple[Real, Real]:
+    """Rejection under an exponential envelope that is fitted to the bounds.
+
+    The anchor is the point of the interval that is nearest to the mean. The envelope falls exponentially on each side
+    of it, at the best rate for a tail, or more slowly if the interval is short. The uniform is inverted to a distance t
+    from the anchor. That is accepted with probability `exp(-(t - touch)**2 / 2)`, where `touch` is the distance at
+    which the envelope touches the density. Most attempts succeed, however narrow or far out the interval is.
+    """
     return truncated_normal_attempt(u, e, mean, sd, truncate_low, truncate_high)
 
 

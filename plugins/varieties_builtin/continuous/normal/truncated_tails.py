@@ -48,7 +48,12 @@ def marsaglia_acceptance(mean: float, sd: float, truncate_low: float, truncate_h
     citation="Marsaglia 1964",
 )
 def marsaglia_tail(u: Real, v: Real, a: Real, width: Real, bound: Real, step: Real) -> tuple[Real, Real]:
-    """X = sqrt(a**2 - 2 log U), accepted if V X < a. A second bound narrows the range of U."""
+    """X = sqrt(a**2 - 2 log U), accepted if V X < a. A second bound narrows the range of U.
+
+    The candidate has a density in proportion to `x exp(-x**2 / 2)` beyond a, which is easy to invert. Accepting it with
+    probability a / x removes the factor x, and leaves the normal's tail. The further out the bound is, the fewer are
+    rejected.
+    """
     e = -log1p((1 - u) * expm1(-width * (a + width / 2)))
     x = sqrt(a * a + 2 * e)
     return bound + step * (2 * e / (x + a)), v * x < a  # the offset is x - a, which would cancel far out
@@ -72,7 +77,12 @@ def polar_acceptance(mean: float, sd: float, truncate_low: float, truncate_high:
     citation="Marsaglia and Bray 1964",
 )
 def polar_tail(u: Real, v: Real, a: Real, width: Real, bound: Real, step: Real) -> tuple[Real, Real]:
-    """The polar method for a pair outside the circle of radius a. The first that lies in either tail is taken."""
+    """The polar method for a pair outside the circle of radius a. The first that lies in either tail is taken.
+
+    A normal can exceed a in size only if its pair lies outside that circle. The squared radius is exponential, and so
+    has no memory: adding `a**2` to it gives just such a pair. Either coordinate may still be too small, and the attempt
+    fails if neither lies between the bounds.
+    """
     p, q = abs(2 * u - 1), abs(2 * v - 1)
     s = p * p + q * q
     t = sqrt((a * a - 2 * log(s)) / s)

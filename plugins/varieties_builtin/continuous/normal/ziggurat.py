@@ -40,7 +40,13 @@ def wedge(_: Real, x: Real, height: Real) -> tuple[tuple[Real], bool]:
     citation="Marsaglia and Tsang 2000",
 )
 def ziggurat(bits: Real, u: Real, widths: Any, heights: Any) -> tuple[Real, Real]:
-    """A point in one of 256 layers, which seldom needs a test. The tail is by inversion."""
+    """A point in one of 256 layers, which seldom needs a test. The tail is by inversion.
+
+    The half-normal density is covered by a stack of 256 rectangles of equal area. One random word picks a rectangle, a
+    point x along it, and a sign. If the rectangle above reaches beyond x too, all of this one is under the density
+    there, and x is accepted at once. Otherwise a uniform height is compared with the density. The overhang of the
+    bottom rectangle stands for the tail.
+    """
     word = bits.view(np.int64)
     layer, x, outside = point_in_layer(word, widths)
     (accepted,) = iterate(wedge, outside & (layer > 0), (True,), x, height_in_layer(layer, u, heights))

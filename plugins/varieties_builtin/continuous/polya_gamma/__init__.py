@@ -53,7 +53,12 @@ def passage_time(normal: Real, u: Real, level: Real, drift: Real) -> Real:
     citation="after Devroye 2009",
 )
 def exit_time(normal: Real, u: Real, v: Real, tilt: Real) -> tuple[Real, Real]:
-    """Draw when the motion first reaches 1, and accept with the probability that it has not been to -1."""
+    """Draw when the motion first reaches 1, and accept with the probability that it has not been to -1.
+
+    Four times the value is the time that Brownian motion with drift |tilt| / 2 takes to leave the interval from -1
+    to 1. The time to reach 1 alone is an inverse Gaussian, which is easy to draw. The chance that the path stayed above
+    -1 until then is an alternating series, of which four terms reach the precision of a float.
+    """
     x = passage_time(normal, u, 1.0, abs(tilt) / 2)
     inverse, scaled = 1 / x, pi / 2 * x
     q = exp(where(x < TURN, -4 * inverse, -pi * pi * x))
@@ -71,7 +76,11 @@ def exit_time(normal: Real, u: Real, v: Real, tilt: Real) -> tuple[Real, Real]:
     acceptance=1,
 )
 def strong_tilt(normal: Real, u: Real, shape: Real, tilt: Real) -> Real:
-    """The law differs from an inverse Gaussian in a share shape exp(-|tilt|) of its mass, which is below 1e-26."""
+    """The law differs from an inverse Gaussian in a share shape exp(-|tilt|) of its mass, which is below 1e-26.
+
+    Under so strong a drift the motion practically never goes the other way. So four times the value is the time that it
+    takes to reach the level `shape`.
+    """
     return passage_time(normal, u, shape, abs(tilt) / 2) / 4
 
 
@@ -100,7 +109,9 @@ def jumps_setup(shape: Real, tilt: Real) -> tuple[Real, Real, Real]:
 def jumps(rng: vr.Draws, shape: float, drift: float, limit: float) -> float:
     """As the shape grows, J is a Lévy process: an inverse Gaussian one, plus finitely many more jumps.
 
-    These come by thinning a Poisson number of squared normals, about one for each unit of the shape.
+    J stands for four times the value. The method draws the inverse Gaussian part, and then a Poisson number of squared
+    normals, by multiplying uniforms. Each of these is kept as a jump with a probability that gives the jumps their true
+    density. The number tried is about one for each unit of the shape.
     """
     total, running = passage_time(rng.normal(), rng.uniform(), shape, drift), rng.uniform()
     while running > limit:
@@ -158,7 +169,11 @@ def fourier_setup(shape: Real, tilt: Real) -> tuple[Real, ...]:
     acceptance=1 / HAT_HEIGHT,
 )
 def fourier(u: Real, v: Real, mean: Real, sd: Real, shape: Real, z: Real, tanh: Real) -> tuple[Real, Real]:
-    """Rejection under a logistic envelope, with the density from its characteristic function."""
+    """Rejection under a logistic envelope, with the density from its characteristic function.
+
+    At a large shape the law is close to a normal, so a logistic envelope covers it well. The normal density, plus or
+    minus a known gap, decides most attempts. For the rest, the true density is summed as a Fourier series.
+    """
     score = HAT_SCALE * log(u / (1 - u))
     x, inside = mean + sd * score, (score > LOWEST) & (score < HIGHEST)
     level, gap = v * (HAT_HEIGHT / HAT_SCALE) * u * (1 - u), NORMAL_GAP / sqrt(shape)

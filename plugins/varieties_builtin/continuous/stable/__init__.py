@@ -55,6 +55,12 @@ stable = vr.Distribution(
     acceptance=1,
 )
 def unit(u: Real, e: Real, beta: Real) -> Real:
+    """The limit of the general formula at alpha = 1.
+
+    For a uniform angle V between `-pi / 2` and `pi / 2`, let `arm = 1 + 2 beta V / pi`. The value is
+    `arm tan(V) - (2 / pi) beta log(e cos(V) / arm)`, where e is exponential. At beta = 0 that is the Cauchy variate
+    tan(V).
+    """
     arm = (1 - beta) + 2 * beta * u
     return -arm * cospi(u) / sinpi(u) - 2 / pi * beta * log(e * sinpi(u) / arm)
 
@@ -68,6 +74,13 @@ def general_setup(alpha: Real, beta: Real) -> tuple[Real, ...]:
     "stable", "general", inputs=["uniform", "exponential"], setup=general_setup, portable=True, acceptance=1
 )
 def general(u: Real, e: Real, alpha: Real, beta: Real, sine: Real, cosine: Real, lean: Real, exponent: Real) -> Real:
+    """The formula of Chambers, Mallows and Stuck.
+
+    A stable density has no closed form, but its CDF is an integral over an angle. Reading that integral as a mixture
+    gives the value from a uniform angle V between `-pi / 2` and `pi / 2`, and an exponential e. At beta = 0 it is
+    `sin(alpha V) / cos(V)**(1 / alpha)` times `(cos((1 - alpha) V) / e)**((1 - alpha) / alpha)`. Skewness shifts the
+    angle in both numerators. At alpha = 2 this is the Box–Muller transform.
+    """
     # The paper's angle is measured from its nearer end, where a fully skewed law's terms would cancel.
     side, t = where(u < 0.5, 1.0, -1.0), minimum(u, 1 - u)
     c, s = cosine + side * beta * lean, (1 - side * beta) * sine

@@ -115,7 +115,13 @@ def is_log_concave(target: Target) -> bool:
     citation="Gilks and Wild 1992; Gilks 1992",
 )
 def adaptive_rejection(rng: vr.Batch, outline: Outline, hull: Hull) -> Floats:
-    """Rejection under exponential pieces that adapt to a log-concave density, which it seldom has to evaluate."""
+    """Rejection under exponential pieces that adapt to a log-concave density, which it seldom has to evaluate.
+
+    Chords between points of a concave log density lie below it, and their extensions lie above it. The extensions make
+    an envelope of exponential pieces, and the chords make a squeeze. Each candidate that the squeeze can't accept
+    becomes a new point, so both tighten. Here the set-up does all the adapting, on a fixed run of candidates, so that
+    no value depends on those before it.
+    """
     x, waiting = np.empty(len(rng)), np.arange(len(rng))
     while waiting.size:
         y, heights = hull.candidates(rng[waiting].uniform())

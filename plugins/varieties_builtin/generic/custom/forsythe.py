@@ -71,7 +71,13 @@ def survives(rng: vr.Batch, g: Floats) -> NDArray[np.bool_]:
 
 @vr.array_method("custom", "forsythe", setup=boxes_setup, rules=[CONTINUOUS], citation="Forsythe 1972")
 def forsythe(rng: vr.Batch, outline: Outline, boxes: Boxes) -> Floats:
-    """A uniform point of a piece, accepted if a falling run of uniforms that starts from g(x) has odd length."""
+    """A uniform point of a piece, accepted if a falling run of uniforms that starts from g(x) has odd length.
+
+    The set-up covers the density with boxes, across each of which it changes by a factor of about e at most. A uniform
+    point x of a box must be accepted with probability `exp(-g)`, where g is how far the log density lies below the
+    box's top. Uniforms are drawn for as long as `g >= U1 >= U2 >= ...`, and their number is odd with just that
+    probability.
+    """
     x, waiting = np.empty(len(rng)), np.arange(len(rng))
     while waiting.size:
         piece, through = pick_piece(rng[waiting].uniform(), boxes.cumulative)

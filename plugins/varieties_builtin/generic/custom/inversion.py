@@ -31,6 +31,7 @@ def through(quantile_of: Callable[[Target], Quantile], name: str, rule: vr.Rule,
         setup=lambda target: (quantile_of(target),),
         compiled=False,
         rules=[rule],
+        summary=quantile_of.__doc__ or "",
         acceptance=1,
         **declared,
     )
@@ -38,6 +39,10 @@ def through(quantile_of: Callable[[Target], Quantile], name: str, rule: vr.Rule,
 
 
 def given(target: Target) -> Quantile:
+    """Your own quantile function, or a search of your CDF on the integers.
+
+    The set-up checks a given quantile function on a grid. Each value is then that function at a uniform.
+    """
     if not target.has("quantile"):
         return target.quantile_from_cdf
     target.check_quantile()
@@ -45,6 +50,11 @@ def given(target: Target) -> Quantile:
 
 
 def tabulated(target: Target) -> Quantile:
+    """An indexed search in a table of your probabilities.
+
+    The set-up evaluates the pmf wherever it has mass, and adds it up. The value is the first integer whose share of
+    the total, with all before it, exceeds a uniform.
+    """
     x, weights = target.table
     cumulative, index = search.indexed_table(weights)
     return lambda u: x[0] + search.indexed_search(u, cumulative, index)
@@ -98,9 +108,11 @@ def interpolant(target: Target, exact: Any, ends: tuple[float, float], centre: f
 
 
 def numerical(target: Target) -> Quantile:
-    """Return UNU.RAN's interpolant if it agrees with the CDF, and else a search of the CDF itself.
+    """Polynomial pieces that UNU.RAN fits to the quantile function.
 
-    UNU.RAN can fail at a pole, and it cuts off whatever lies beyond a gap in the density without a word.
+    The set-up integrates the density, or takes your CDF, and interpolates x as a function of the probability. A value
+    then costs a look-up and one polynomial. UNU.RAN can fail at a pole, and it silently cuts off whatever lies beyond
+    a gap in the density. So its result is compared with the CDF, and if they disagree the CDF itself is searched.
     """
     exact = target.functions()
     low, centre, high = exact.ppf(np.array([ERROR / 1000, 0.5, 1 - ERROR / 1000]))

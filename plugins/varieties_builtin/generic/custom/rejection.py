@@ -109,7 +109,12 @@ def hat_acceptance(target: Target, envelope: vr.Law, constant: float | None) -> 
     citation="von Neumann 1951",
 )
 def rejection(rng: vr.Batch, target: Target, hat: Hat) -> Any:
-    """Draw y from the envelope g, and accept it with probability f(y) / (constant g(y))."""
+    """Draw y from the envelope g, and accept it with probability f(y) / (constant g(y)).
+
+    An accepted y is the position of a uniform point under f, so it has the density f, whatever that integrates to. This
+    needs `f <= constant g` everywhere. The set-up finds the least such constant if you give none, and every candidate
+    is checked against it. A `squeeze` accepts most candidates without a call of f.
+    """
     values, step = np.empty(len(rng), np.int64 if target.discrete else np.float64), max(2**17 // hat.depth, 1)
     for first in range(0, len(rng), step):
         waiting = np.arange(first, min(first + step, len(rng)))
@@ -168,7 +173,12 @@ def box_acceptance(target: Target) -> float:
 def ratio_of_uniforms(
     u: Floats, v: Floats, target: Target, mode: float, log_top: float, left: float, right: float
 ) -> tuple[Floats, Any]:
-    """The slope of a uniform point in a region under the density's root, whose box is found numerically."""
+    """The slope of a uniform point in a region under the density's root, whose box is found numerically.
+
+    If a point (u, w) is uniform in the region `0 < u <= sqrt(f(mode + w / u))`, then `mode + w / u` has the density f.
+    The region fits in a box if both `f(x)` and `x**2 f(x)` are bounded. The method draws points of that box until one
+    lies in the region, so you needn't supply an envelope.
+    """
     offset = (left + (right - left) * v) / u
     x = mode + offset
     root = np.exp((target.log_density(x) - log_top) / 2)

@@ -79,7 +79,12 @@ def switching_acceptance(target: Target) -> float:
 def switching(
     u: Floats, e: Floats, target: Target, first: float, last: float, left_share: float, *sides: float
 ) -> tuple[Floats, NDArray[np.bool_]]:
-    """Rejection under a power of the distance from the lower end up to some point, and from the upper end beyond."""
+    """Rejection under a power of the distance from the lower end up to some point, and from the upper end beyond.
+
+    A power of the distance is easy to invert, and can follow a pole, as in a beta density with both shapes below 1. The
+    set-up chooses the two powers and the switching point for the least area. The uniform picks a side and a point
+    within it. An exponential accepts the point if it exceeds the gap between the logs of the envelope and the density.
+    """
     on_left = u < left_share
     end, reach, shape, log_height = (np.where(on_left, *each) for each in zip(sides[:4], sides[4:], strict=True))
     x = end + reach * np.where(on_left, u / left_share, (1 - u) / (1 - left_share)) ** (1 / shape)

@@ -77,7 +77,12 @@ def triangle_acceptance(target: Target) -> float:
 def triangles(
     u: Floats, v: Floats, target: Target, start: float, base: float, end: float, log_height: float, inner: float
 ) -> tuple[Floats, NDArray[np.bool_]]:
-    """The smaller of two uniforms, accepted at once if both lie in a triangle that fits under the density."""
+    """The smaller of two uniforms, accepted at once if both lie in a triangle that fits under the density.
+
+    This suits a density that is nearly a straight line, which the set-up encloses between two parallel lines. The
+    smaller of two uniforms has a triangular density, and their difference is a uniform height under the upper line. The
+    larger one tells whether that point is under the lower line too. Only between the lines is the density evaluated.
+    """
     least, most = np.minimum(u, v), np.maximum(u, v)
     x, accepted = start + base * least, most <= inner
     unsure = ~accepted & (least < end)

@@ -55,15 +55,17 @@ transformed = vr.Distribution(
 
 
 class TransformMethod(vr.Method):
-    """Value i is the transform of the base's value i.
+    """Draw from the base, and apply the formula.
 
-    An array method's inner draws have keys of their own. This one hands its positions to the base as they are.
+    The base law draws by its own method, and at the same positions as it would alone. So with one seed, value i is
+    the formula applied to the base's value i.
     """
 
+    # An array method's inner draws have keys of their own. This one hands its positions to the base as they are.
     kind = "array"
 
     def __init__(self) -> None:
-        super().__init__("transformed", "transform", "Draw from the base, and apply the formula.", portable=True)
+        super().__init__("transformed", "transform", self.__doc__, portable=True)
         self.salt = 0
 
     def prepare(self, arguments: Any) -> None:

@@ -165,7 +165,13 @@ def weighted_sum(weights: Matrix, rows: Matrix) -> Matrix:
 
 @vr.array_method(NAME, "minimax-tilting", setup=tilting_setup, portable=True, citation="Botev 2017")
 def minimax_tilting(rng: vr.Batch, proposal: Proposal, low: Matrix, high: Matrix) -> Matrix:
-    """Draw each coordinate in turn from a shifted, truncated normal, and accept or reject the whole vector."""
+    """Draw each coordinate in turn from a shifted, truncated normal, and accept or reject the whole vector.
+
+    Given the earlier coordinates, each one is a normal between two bounds, which is easy to draw. But such a proposal
+    ignores the bounds that are still to come, so it must be corrected by rejection. The set-up shifts each normal's
+    mean so that the largest ratio of the true density to the proposal's is as small as possible. That keeps the
+    acceptance rate usable even where the box has a tiny probability.
+    """
     count, d = proposal.low.shape
     x, (tries, chances) = np.empty((len(rng), d)), np.zeros((2, count))
 
