@@ -10,7 +10,7 @@ import numpy as np
 
 from varieties.distribution.parameters import LawMaker, Parameter
 from varieties.distribution.placement import UNPLACED, Placement
-from varieties.distribution.rules import Formula, Rule
+from varieties.distribution.rules import ParameterFunction, Rule
 from varieties.engine.tracing.guards import Untraceable
 from varieties.errors import ParameterError, PluginError
 from varieties.math.primitives import Traced
@@ -22,7 +22,7 @@ _HINTS = dict.fromkeys(("seed", "random_state"), " In Python a seed is rng=.") |
 }
 
 
-class _Support(Formula):
+class _Support(ParameterFunction):
     __slots__ = ("owner",)
 
     def __init__(self, owner: str, support: Interval | Callable[..., Interval]) -> None:
@@ -75,9 +75,15 @@ class Distribution:
         factors: The same, for statistics that are also independent of each other.
 
     Examples:
-        >>> rayleigh = vr.Distribution(
-        ...     "my-rayleigh", [vr.Parameter("scale", vr.Interval(0, None), default=1)], default="inversion",
-        ...     scale="scale", support=vr.Interval(0, None), functions=lambda stats: stats.rayleigh())
+        >>> vr.Distribution(
+        ...     "my-rayleigh",
+        ...     [vr.Parameter("scale", vr.Interval(0, None), default=1)],
+        ...     default="inversion",
+        ...     scale="scale",
+        ...     support=vr.Interval(0, None),
+        ...     functions=lambda stats: stats.rayleigh(),
+        ... )
+        <Distribution my-rayleigh(scale)>
     """
 
     def __init__(
@@ -111,14 +117,14 @@ class Distribution:
         self.parameters = {parameter.name: parameter for parameter in parameters}
         self.rules, self.example, self._cases = tuple(rules), dict(example or {}), cases
         self.multivariate = value_shape != ()
-        self.discrete, self.atomic, self.value_shape = Formula(discrete), Formula(atomic), Formula(value_shape)
+        self.discrete, self.atomic, self.value_shape = map(ParameterFunction, (discrete, atomic, value_shape))
         self.support = _Support(name, support or Interval())
-        self.standard = Formula(standard) if standard else None
+        self.standard = ParameterFunction(standard) if standard else None
         self.functions, self.margins, self.factors = (
-            Formula(function, skip=1) if function else None for function in (functions, margins, factors)
+            ParameterFunction(function, skip=1) if function else None for function in (functions, margins, factors)
         )
         self.placing = {
-            key: each if isinstance(each, str) else Formula(each)
+            key: each if isinstance(each, str) else ParameterFunction(each)
             for key, each in (("location", location), ("scale", scale))
             if each is not None
         }
@@ -229,7 +235,7 @@ class Distribution:
         }
         return Placement(found.get("location"), found.get("scale"), self._location_rank) if found else UNPLACED
 
-    def _computed(self, key: str, formula: Formula, values: Mapping[str, Any]) -> Any:
+    def _computed(self, key: str, formula: ParameterFunction, values: Mapping[str, Any]) -> Any:
         with np.errstate(all="ignore"):
             value = _plain(formula(values))
         if not (math.isfinite(value) if isinstance(value, float) else np.all(finite := np.isfinite(value))):

@@ -8,7 +8,7 @@ from typing import Any, Literal, Protocol
 
 import numpy as np
 
-from varieties.distribution.rules import Formula
+from varieties.distribution.rules import ParameterFunction
 from varieties.engine.tracing.guards import Untraceable
 from varieties.engine.tracing.symbols import Symbol, convert
 from varieties.errors import ParameterError, PluginError
@@ -86,7 +86,7 @@ class Parameter:
             raise PluginError(f"The kind of parameter {name!r} must be one of {', '.join(KINDS)}; got {kind!r}.")
         self.name, self.domain, self.summary, self.kind = name, domain or Interval(), summary, kind
         self.optional, self.aliases, self.replaces = optional, tuple(aliases), replaces
-        self.convert = Formula(convert) if convert else None
+        self.convert = ParameterFunction(convert) if convert else None
         self.stop = stop
         self.rank = RANKS.get(kind, 0)
         self.numeric = kind in RANKS

@@ -44,7 +44,7 @@ def require_no_default(function: Callable[..., Any], values: Mapping[str, Any], 
                 raise PluginError(f"{asker} gives the parameter {name!r} a default. Remove it, to be given the value.")
 
 
-class Formula:
+class ParameterFunction:
     """A function that asks for parameters by name, or a constant in its place."""
 
     __slots__ = ("function", "names")
@@ -87,7 +87,7 @@ class Rule:
     __slots__ = ("_maps", "edges", "formula", "text")
 
     def __init__(self, predicate: Callable[..., Any], text: str, edges: Sequence[Mapping[str, Any]] = ()) -> None:
-        self.formula, self.text, self.edges = Formula(predicate), text, tuple(edges)
+        self.formula, self.text, self.edges = ParameterFunction(predicate), text, tuple(edges)
         self._maps: dict[tuple[str, ...], Map | None] = {}
 
     def holds(self, values: Mapping[str, Any]) -> Any:

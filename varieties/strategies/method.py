@@ -10,7 +10,7 @@ from typing import Any, Literal, Self, TypeAlias, TypedDict, Unpack
 
 from numpy.typing import NDArray
 
-from varieties.distribution.rules import Formula, Range, Rule
+from varieties.distribution.rules import ParameterFunction, Range, Rule
 from varieties.engine.calls.points import Point
 from varieties.engine.positions import Positions, Supply
 from varieties.engine.tracing.guards import Untraceable
@@ -96,7 +96,8 @@ class Method(ABC):
         self.citation = declared.get("citation", "")
         own, given = ((text or "").strip().partition("\n") for text in (doc, declared.get("summary")))
         self.summary, self._explanation = given[0] or own[0], given[2] or own[2]
-        self._error, self._acceptance = Formula(declared.get("error")), Formula(declared.get("acceptance"))
+        self._error = ParameterFunction(declared.get("error"))
+        self._acceptance = ParameterFunction(declared.get("acceptance"))
         self.salt = salt_of(distribution, name)
 
     @property
@@ -120,7 +121,20 @@ class Method(ABC):
         return None if rate is None else float(rate)
 
     def within(self, *rules: Rule, **intervals: Interval) -> Self:
-        """Return this method on the part of its range that these allow, as a branch of a hybrid."""
+        """Return this method on the part of its range that these allow, as a branch of a hybrid.
+
+        Args:
+            *rules: Joint conditions on the standard parameters.
+            **intervals: An `Interval` for each parameter to restrict.
+
+        Returns:
+            A copy with the narrower range. The method itself is unchanged.
+
+        Examples:
+            >>> product = vr.law("poisson", mean=4, method="product").method
+            >>> product.within(mean=vr.Interval(None, 10)).describe_range()
+            '0 <= mean <= 10'
+        """
         narrowed, own = copy.copy(self), self.valid.intervals
         shared = {name: own.get(name, each).overlap(each) for name, each in Range(intervals).intervals.items()}
         narrowed.valid = Range({**own, **shared}, (*self.valid.rules, *rules))
@@ -135,7 +149,16 @@ class Method(ABC):
         return self.valid.complaint(values, ranks)
 
     def describe_range(self) -> str:
-        """Return its range in words."""
+        """Return its range in words.
+
+        Returns:
+            The conditions on the parameters, as `varieties info` and error messages give them.
+
+        Examples:
+            >>> law = vr.law("poisson", mean=4, method="product")
+            >>> law.method.describe_range()
+            '0 <= mean <= 700'
+        """
         return str(self.valid)
 
     @abstractmethod

@@ -22,6 +22,11 @@ BLOCK = 2**26
 """About the square root of the number of uniforms, which are too few to tell apart the values of a tiny p."""
 
 
+def tail(k: Numbers, upper: bool, p: Numbers) -> Numbers:
+    """At 1 the tails are exact, so that the quantile of p is 1."""
+    return np.where(k == 1, 1 - p if upper else p, tail_from_log(k * np.log1p(-p), upper))
+
+
 def functions(_stats: object, p: Numbers) -> SimpleNamespace:
     from scipy import special
 
@@ -29,7 +34,7 @@ def functions(_stats: object, p: Numbers) -> SimpleNamespace:
         (p,),
         (1.0, np.inf),
         logpdf=lambda k, p: special.xlog1py(k - 1, -p) + np.log(p),
-        tail=lambda k, upper, p: tail_from_log(k * np.log1p(-p), upper),
+        tail=tail,
         log_tail=lambda k, upper, p: (np.positive if upper else log1m_exp)(k * np.log1p(-p)),
         guess=lambda level, upper, p: log_of_level(level, upper) / np.log1p(-p),
         mean=lambda p: 1 / p,

@@ -185,8 +185,8 @@ def ptrs_attempt(
 
     A uniform u between -1/2 and 1/2 is mapped to `(2 a / (1/2 - |u|) + b) u` around the mean, and rounded. This cheap
     function is close to the Poisson's quantile function, so the candidates have almost the right law. A second uniform
-    accepts one in proportion to its probability times the slope of the map. The time doesn't grow with the mean. On
-    vectors the paper's squeezes save nothing, so only the full test is made.
+    accepts one in proportion to its probability times the slope of the map. The time doesn't grow with the mean.
+    A squeeze accepts the points of a central box without their probabilities.
     """
     u, whole, reach = u - 0.5, floor(mean), tabulated.reach(mean)
     inverse = 1 / (0.5 - abs(u))

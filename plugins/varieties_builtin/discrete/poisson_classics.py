@@ -193,7 +193,7 @@ def kemp(u: Real, mean: Real, mode: Real, at_mode: Real, below: Real) -> Real:
 
     The set-up finds the mode's probability and the mass below the mode. Comparing u with that mass tells which way to
     go, and each step gets its probability from the last by one ratio. A search from 0 would take as many steps as the
-    mean.
+    mean. Only the search is the paper's: it approximates the mass below the mode, which is summed here.
     """
     down = iterate(step_down, u < below, (mode, at_mode, below - u), mean)[0]
     up = iterate(step_up, u >= below + at_mode, (mode, at_mode, u - (below + at_mode)), mean)[0]

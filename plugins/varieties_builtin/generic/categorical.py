@@ -34,6 +34,9 @@ class LogWeights(vr.Parameter):
             value = np.maximum(value, np.float64(REAL.least)) if np.isneginf(value).any() else value
         return super().read(owner, value, laws)
 
+    def describe(self) -> str:
+        return "a vector with entries < inf"
+
 
 @vr.kernel
 def relative_weight(log_weight: Real, largest: Real) -> Real:
@@ -154,9 +157,9 @@ def indexed_table(weights: Floats) -> tuple[Floats, Indices | None]:
 def indexed_search(rng: vr.Batch, table: tuple[Floats, Indices | None], row: Any, width: int) -> Indices:
     """Search the cumulative probabilities from where an index points.
 
-    The value is the first outcome whose cumulative probability exceeds a uniform. An index cuts the unit interval into
-    equal cells, and records where the search for each cell should start. There are more cells than outcomes, so a
-    search usually ends within a step, however long the list is.
+    The value is the first outcome whose cumulative probability exceeds a uniform, as it is by `table` and
+    `binary-search`. An index cuts the unit interval into equal cells, and records where the search for each cell should
+    start. There are more cells than outcomes, so a search usually ends within a step, however long the list is.
     """
     u, (cumulative, index) = rng.uniform(), table
     return halve(u, cumulative, row, width) if index is None else search.indexed_search(u, cumulative, index)
@@ -214,8 +217,9 @@ def digits(rng: vr.Batch, table: tuple[Floats, Indices, NDArray[Any]], row: Any,
     """Round to 6 decimals. Pick a decimal place, then an entry of a table that repeats each value by its digit.
 
     An outcome with probability 0.25 stands twice in the table of tenths, and five times in that of hundredths. A table
-    is picked with the total probability of its entries, and then any entry of it with equal chances. The tables are
-    much smaller than one with a million entries, which would give the same law.
+    is picked with the total probability of its entries, and then any entry of it with equal chances. So the time
+    doesn't grow with the number of outcomes. Because of the rounding, an outcome whose probability is below 1e-6 may
+    never occur.
     """
     cumulative, starts, entries = table
     place = search.linear_search(rng.uniform(), cumulative, row * (DECIMALS + 1))

@@ -121,3 +121,8 @@ def test_a_spike_that_the_set_up_missed_is_reported(method):
     raised = 9
     with pytest.raises(vr.ParameterError, match="above its envelope"):
         sampler.draw(2000)
+
+
+def test_a_refusal_speaks_of_what_the_user_gave():
+    with pytest.raises(vr.ParameterError, match="logarithm is concave, got a law with pdf"):
+        vr.law("custom", pdf=lambda x: 1 / (1 + x * x), method="adaptive-rejection")

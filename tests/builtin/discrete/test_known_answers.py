@@ -80,6 +80,12 @@ def test_binomial_median_halves_the_trials():
     assert sampler.counts.uniforms / beta.counts.uniforms == pytest.approx(40.5, abs=1)  # a few are rejected
 
 
+def test_the_geometric_quantile_of_p_is_1():
+    p = np.arange(1, 100) / 100
+    law = vr.law("geometric", p=p)
+    assert (law.cdf(1) == p).all() and (law.sf(1) == 1 - p).all() and (law.quantile(p) == 1).all()
+
+
 def test_geometric_starts_at_1():
     assert replay("geometric", "trials", [0.1, 0.9, 0.5, 0.19], 2, p=0.2) == [1, 3]
     expected = [1 + math.floor(math.log(u) / math.log(0.8)) for u in EIGHT]

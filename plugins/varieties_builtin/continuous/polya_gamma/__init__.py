@@ -172,7 +172,8 @@ def fourier(u: Real, v: Real, mean: Real, sd: Real, shape: Real, z: Real, tanh: 
     """Rejection under a logistic envelope, with the density from its characteristic function.
 
     At a large shape the law is close to a normal, so a logistic envelope covers it well. The normal density, plus or
-    minus a known gap, decides most attempts. For the rest, the true density is summed as a Fourier series.
+    minus a known gap, decides most attempts. For the rest, the true density is summed as a Fourier series. The time
+    doesn't grow with the shape.
     """
     score = HAT_SCALE * log(u / (1 - u))
     x, inside = mean + sd * score, (score > LOWEST) & (score < HIGHEST)

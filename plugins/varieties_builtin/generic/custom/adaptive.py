@@ -23,7 +23,7 @@ from varieties_builtin.generic.custom.outlines import (
 )
 from varieties_builtin.generic.custom.rejection import ROUNDING
 from varieties_builtin.generic.custom.surveys import log_masses
-from varieties_builtin.generic.custom.targets import Target
+from varieties_builtin.generic.custom.targets import Target, TargetRule
 
 PILOT = 2000
 """So many candidates leave about 40 points, and a hull that accepts over 99%."""
@@ -111,7 +111,7 @@ def is_log_concave(target: Target) -> bool:
     "custom",
     "adaptive-rejection",
     setup=adapted_hull,
-    rules=[CONTINUOUS, vr.Rule(is_log_concave, "a density whose logarithm is concave")],
+    rules=[CONTINUOUS, TargetRule(is_log_concave, "a density whose logarithm is concave")],
     citation="Gilks and Wild 1992; Gilks 1992",
 )
 def adaptive_rejection(rng: vr.Batch, outline: Outline, hull: Hull) -> Floats:
@@ -119,8 +119,8 @@ def adaptive_rejection(rng: vr.Batch, outline: Outline, hull: Hull) -> Floats:
 
     Chords between points of a concave log density lie below it, and their extensions lie above it. The extensions make
     an envelope of exponential pieces, and the chords make a squeeze. Each candidate that the squeeze can't accept
-    becomes a new point, so both tighten. Here the set-up does all the adapting, on a fixed run of candidates, so that
-    no value depends on those before it.
+    becomes a new point, so both tighten. Here the set-up does all the adapting, on a fixed run of 2,000 candidates, so
+    that no value depends on those before it.
     """
     x, waiting = np.empty(len(rng)), np.arange(len(rng))
     while waiting.size:

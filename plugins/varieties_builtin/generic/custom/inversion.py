@@ -12,7 +12,7 @@ import numpy as np
 
 import varieties as vr
 from varieties_builtin.generic.custom.calls import Floats
-from varieties_builtin.generic.custom.targets import Target
+from varieties_builtin.generic.custom.targets import Target, TargetRule
 from varieties_builtin.shared import search
 
 Quantile = Callable[[Floats], Any]
@@ -129,7 +129,7 @@ def numerical(target: Target) -> Quantile:
     return quantile if agrees.all() else exact.ppf
 
 
-GIVEN = vr.Rule(lambda target: target.has("quantile") or (target.discrete and target.has("cdf")), "a quantile")
+GIVEN = TargetRule(lambda target: target.has("quantile") or (target.discrete and target.has("cdf")), "a quantile")
 inversion = vr.hybrid_method(
     "custom",
     "inversion",
@@ -138,11 +138,11 @@ inversion = vr.hybrid_method(
         through(
             tabulated,
             "table",
-            vr.Rule(lambda target: target.discrete, "a pmf"),
+            TargetRule(lambda target: target.discrete, "a pmf"),
             error=lambda target: target.survey.beyond,
         ),
         through(
-            numerical, "numerical", vr.Rule(lambda target: not target.discrete, "a pdf, logpdf or cdf"), error=ERROR
+            numerical, "numerical", TargetRule(lambda target: not target.discrete, "a pdf, logpdf or cdf"), error=ERROR
         ),
     ],
     summary="The quantile function at a uniform: the given one, a table's, or one that UNU.RAN interpolates.",

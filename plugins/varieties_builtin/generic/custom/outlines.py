@@ -11,9 +11,9 @@ import varieties as vr
 from varieties_builtin.generic.custom.calls import Floats
 from varieties_builtin.generic.custom.rejection import MARGIN, ROUNDING, above_envelope
 from varieties_builtin.generic.custom.surveys import peak
-from varieties_builtin.generic.custom.targets import Target
+from varieties_builtin.generic.custom.targets import Target, TargetRule
 
-CONTINUOUS = vr.Rule(lambda target: target.density_name in ("pdf", "logpdf"), "a pdf or logpdf")
+CONTINUOUS = TargetRule(lambda target: target.density_name in ("pdf", "logpdf"), "a pdf or logpdf")
 LEAST_ACCEPTANCE = 1e-3
 
 

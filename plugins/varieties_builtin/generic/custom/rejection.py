@@ -12,7 +12,7 @@ import numpy as np
 import varieties as vr
 from varieties_builtin.generic.custom.calls import Floats
 from varieties_builtin.generic.custom.surveys import peak
-from varieties_builtin.generic.custom.targets import Target
+from varieties_builtin.generic.custom.targets import Target, TargetRule
 
 ROUNDING = 1e-7
 """By so much the log density may pass its bound, as it does where a constant was rounded to 8 digits."""
@@ -21,7 +21,7 @@ MARGIN = 1e-6
 """Added to the log of a bound that was found numerically."""
 
 LEAST_ACCEPTANCE = 1e-5
-HAS_DENSITY = vr.Rule(lambda target: target.density_name is not None, "a pdf, logpdf or pmf")
+HAS_DENSITY = TargetRule(lambda target: target.density_name is not None, "a pdf, logpdf or pmf")
 
 
 def highest(target: Target, function: Any) -> tuple[float, float]:
@@ -166,7 +166,7 @@ def box_acceptance(target: Target) -> float:
     inputs=["uniform", "uniform"],
     setup=lambda target: (target, *box_of(target)),
     compiled=False,
-    rules=[vr.Rule(lambda target: target.density_name in ("pdf", "logpdf"), "a pdf or logpdf")],
+    rules=[TargetRule(lambda target: target.density_name in ("pdf", "logpdf"), "a pdf or logpdf")],
     acceptance=box_acceptance,
     citation="Kinderman and Monahan 1977",
 )

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from types import SimpleNamespace
 from typing import Any
 
@@ -18,6 +18,13 @@ from varieties_builtin.shared.rows import StepFunctions
 LARGEST = np.finfo(np.float64).max
 TABLE_ERROR = 1e-10
 """The most mass that a table of probabilities may leave out."""
+
+
+class TargetRule(vr.Rule):
+    """A condition on the target. Its refusal leaves out that name, which is not among the user's parameters."""
+
+    def complaint(self, values: Mapping[str, object], holds: object, ranks: Mapping[str, int]) -> str:
+        return f"needs {self.text}, got {values['target']!r}"
 
 
 class Target:
