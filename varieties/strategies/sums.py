@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from varieties.engine.calls.sums import MOST_TERMS, CompiledSums
-from varieties.engine.positions import NESTED, OWN, Positions, Supply
+from varieties.engine.positions import NESTED, Positions, Supply
 from varieties.engine.runtime.temporaries import temporary
 from varieties.engine.runtime.threads import checkpoint
 from varieties.engine.runtime.tiers import Meter, native_price
@@ -26,13 +26,13 @@ _compiled_methods: set[str] = set()
 
 def sums(law: Any, supply: Supply, counts: NDArray[np.int64], label: str) -> tuple[NDArray[Any], float]:
     """Return the sum of `counts[i]` values of a law for each position i, and how many uniforms that took."""
-    terms = int(counts.sum(where=counts <= MOST_TERMS))
-    if not isinstance(supply, Positions) or not (compiled := _compiled_form(law, terms)):
+    terms = int(counts.sum() - counts[counts > MOST_TERMS].sum())
+    if not (isinstance(supply, Positions) and terms and (compiled := _compiled_form(law, terms))):
         return _term_by_term(law, supply, counts, label)
-    totals, made = compiled(supply.derived(supply.as_array(), OWN).derived(0, NESTED), counts)
+    totals, made = compiled(supply, counts)
     left = np.flatnonzero(~made)
     totals[left], uniforms = _term_by_term(law, supply[left], counts[left], label)
-    return totals, uniforms + compiled.uniforms_a_term * float(counts.sum(where=made))
+    return totals, uniforms + compiled.uniforms_a_term * float(counts.sum() - counts[left].sum())
 
 
 def _compiled_form(law: Any, terms: int) -> CompiledSums | None:

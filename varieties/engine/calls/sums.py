@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from varieties.engine.calls.points import Links, Point, Result, compiled_form
 from varieties.engine.passes.maps import Map
-from varieties.engine.positions import Positions
+from varieties.engine.positions import NESTED, OWN, Positions
 from varieties.engine.runtime.tiers import Meter, inside_a_method
 from varieties.engine.tracing.guards import Untraceable
 from varieties.engine.tracing.operations import Op
@@ -51,9 +51,10 @@ class CompiledSums:
     """The loop for one law, whose `value_at` is traced here. That raises an error if it can't be traced."""
 
     def __init__(self, value_at: Callable[[Point], Result], meter: Meter) -> None:
-        key, extra, mirror, position, count = (Symbol(Op.INPUT, (), "u") for _ in range(5))
+        key, extra, mirror, owner, count, position = (Symbol(Op.INPUT, (), "u") for _ in range(6))
         with inside_a_method():
-            term = list(map(as_symbol, value_at(point := _Term(key, extra, mirror, position))))
+            point = _Term(key, extra, mirror, position).derived(owner, OWN).derived(0, NESTED)
+            term = list(map(as_symbol, value_at(point)))
         self.uniforms_a_term = sum(point.uniforms)
         fixed = [x for x in ancestors(term) if x.operation == Op.TABLE or (x.operation, x.type) == (Op.CONSTANT, "f")]
         operands = [Symbol(Op.INPUT, (), each.type) for each in fixed]
@@ -67,21 +68,21 @@ class CompiledSums:
             return (block + 1, total, made), j + 1 < count
 
         _, total, made = iterate(add_pair, count > 0, (np.uint64(0), 0.0, True))
-        inputs = [key, extra, mirror, count, *operands]
+        inputs = [key, extra, mirror, owner, count, *operands]
         program = Program(inputs, [total, made])
         if not program.portable:
             raise Untraceable("its bits would depend on the tier")
         self._map = Map(program, {k for k, each in enumerate(inputs) if "table" in each.type}, False, meter)
         self._operands = [each.data for each in fixed]
 
-    def __call__(self, keys: Positions, counts: NDArray[np.int64]) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
-        """Return the sum of the first values under each key, and where compiled code could make all of them."""
+    def __call__(self, owners: Positions, counts: NDArray[np.int64]) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+        """Return the sum at each position, and whether compiled code could make all of its terms."""
         short = counts <= MOST_TERMS
-        counts = np.where(short, counts, 0).astype(np.uint16)
-        order = np.argsort(counts, kind="stable")  # so that the lanes of a register end together
-        key, extra, mirror = keys.words()
-        key, extra = (np.broadcast_to(each, len(counts))[order] for each in (key, extra))
-        totals, made = self._map([key, extra, mirror, counts[order].astype(np.uint64), *self._operands])
+        counts = counts * short
+        narrow = counts.astype(np.min_scalar_type(counts.max()))  # which NumPy sorts by radix
+        order = np.argsort(narrow, kind="stable")  # so that the lanes of a register end together
+        owners = owners[order]
+        totals, made = self._map([*owners.words(), owners.as_array(), narrow[order].astype(np.uint64), *self._operands])
         sums = np.empty(len(counts))
         sums[order] = totals
         short[order[~made]] = False

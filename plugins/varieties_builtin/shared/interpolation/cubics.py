@@ -64,10 +64,9 @@ def _fitted(table: Table, edges: Floats) -> Floats:
 @vr.kernel
 def cubic_at(v: Real, cubics: Floats, shift: Real) -> Real:
     """Return the value at a signed tail; NaN where no cubic serves."""
-    bits = abs(v).view(np.int64)
-    row = ((bits >> shift) - (LEAST_TAIL_BITS >> shift) + 1) * 8 + where(v < 0.0, 4, 0)
-    last_bits = (2**52 - 1) >> (52 - shift)
+    bits, last_bits = abs(v).view(np.int64), (2**52 - 1) >> (52 - shift)
+    # Bitwise, since traced code checks each sum and product of integers for overflow.
+    row = (bits - (LEAST_TAIL_BITS - 1 - last_bits)) >> (shift - 3) & ~7 | where(v < 0.0, 4, 0)
     t = (bits & last_bits) * (1.0 / (last_bits + 1))
-    return lookup(cubics, row) + t * (
-        lookup(cubics, row + 1) + t * (lookup(cubics, row + 2) + t * lookup(cubics, row + 3))
-    )
+    c0, c1, c2, c3 = (lookup(cubics, row | k) for k in range(4))
+    return c0 + t * (c1 + t * (c2 + t * c3))

@@ -11,8 +11,8 @@ from varieties_builtin.shared.interpolation.pieces import BOTTOM, DEGREE, START,
 
 Guide = NDArray[np.int64]
 
-CELLS = 2**14
-"""The guide divides the signed tails into so many equal cells. Most lie within one piece, and need no search."""
+FEWEST_CELLS, MOST_CELLS = 2**14, 2**17
+"""The guide divides the signed tails into equal cells, so many that most lie within one piece and need no search."""
 
 
 class Table(NamedTuple):
@@ -25,7 +25,8 @@ class Table(NamedTuple):
 def table_of(rows: Floats) -> Table:
     """Index pieces that are in order. The first also serves any signed tail before its start."""
     rows[:, START] = np.fmax.accumulate(rows[:, START])
-    before = np.maximum(np.searchsorted(rows[:, START], np.arange(CELLS + 2) / CELLS - 0.5) - 1, 0).astype(np.int64)
+    cells = min(max(2 << len(rows).bit_length(), FEWEST_CELLS), MOST_CELLS)
+    before = np.maximum(np.searchsorted(rows[:, START], np.arange(cells + 2) / cells - 0.5) - 1, 0).astype(np.int64)
     return Table(rows.ravel(), before[:-1] | before[1:] << 32)
 
 
@@ -40,7 +41,8 @@ def _halve(first: Real, last: Real, v: Real, pieces: Floats) -> tuple[tuple[Real
 @vr.kernel
 def _row_of(v: Real, pieces: Floats, guide: Guide) -> Real:
     """Return where the last piece that starts before v lies in the flat array."""
-    packed = lookup(guide, floor(v * CELLS) + CELLS // 2)
+    cells = guide.size - 1
+    packed = lookup(guide, floor(v * cells) + (cells >> 1))
     first, last = packed & 0xFFFF_FFFF, packed >> 32
     return iterate(_halve, first < last, (first, last), v, pieces)[0] * WIDTH
 
