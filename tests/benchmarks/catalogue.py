@@ -9,6 +9,9 @@ from timing import heading, line, race
 
 import varieties as vr
 
+FEWER_BY_PEER = {"zipfian": 200}
+"""SciPy would take 45 s for a million of these, so it draws this many times fewer."""
+
 
 def table():
     """Yield a distribution, its parameters, and the peer: a frozen SciPy law, a function like its `rvs`, or None."""
@@ -70,7 +73,8 @@ def run(only=""):
             continue
         law = vr.law(name, **parameters)
         size = SIZE // int(np.prod(law.value_shape))
-        theirs = peer and partial(getattr(peer, "rvs", peer), size=size, random_state=rng)
+        fewer = FEWER_BY_PEER.get(name, 1)
+        theirs = peer and partial(getattr(peer, "rvs", peer), size=size // fewer, random_state=rng)
         best = race({"ours": partial(vr.sample, law, size=size, rng=1, threads=1), "peer": theirs}, budget=0.5)
-        ours, other = (best[key] * 1e9 / SIZE if key in best else None for key in ("ours", "peer"))
+        ours, other = best["ours"] * 1e9 / SIZE, peer and best["peer"] * 1e9 / SIZE * fewer
         line(label, ours, other, other and other / ours)
