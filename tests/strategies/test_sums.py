@@ -11,11 +11,13 @@ from varieties.engine.runtime.tiers import compile_mode
 COUNTS = np.append(np.random.default_rng(1).poisson(6, 500), [0, 1, 5000])
 COMPILED = {
     "normal inputs": lambda: vr.law("lognormal", mean=1, sigma=2),
+    "a layer": lambda: (vr.law("lognormal", mean=1, sigma=2) / 3 - 0.1).clip(0, 5),
     "pairs": lambda: vr.law("normal", method="box-muller"),
     "a table that misses values": lambda: vr.law("gamma", shape=0.002, method="interpolation"),
 }
 TERM_BY_TERM = {
     "rejection": lambda: vr.law("gamma", shape=2.5),
+    "a transform that is rounded its own way": lambda: vr.law("transformed", base="normal", formula="x % 0.1"),
     "integers": lambda: vr.law("poisson", mean=3),
 }
 

@@ -14,6 +14,7 @@ from varieties.formulas.arithmetic import ON_FLOATS
 from varieties.formulas.evaluation import FUNCTIONS, evaluate, require
 from varieties.formulas.parsing import Node, parse
 from varieties.formulas.values import NUMERIC, Array, Kind, Value
+from varieties.math.primitives import Real, Traced, real
 from varieties.validation.names import unknown
 from varieties.validation.reading import as_numbers
 
@@ -30,9 +31,9 @@ class Step(NamedTuple):
     operands: tuple[float | None, ...]
 
     def __call__(self, x: ArrayLike) -> Array:
-        operands = (np.asarray(x if each is None else each, np.float64) for each in self.operands)
+        operands = (_floats(x if each is None else each) for each in self.operands)
         with np.errstate(all="ignore"):
-            return np.asarray(ON_FLOATS[self.operation](*operands), np.float64)
+            return _floats(ON_FLOATS[self.operation](*operands))
 
 
 class Formula:
@@ -124,6 +125,10 @@ class Formula:
 
     def __repr__(self) -> str:
         return f"Formula({self.text!r})"
+
+
+def _floats(value: Real) -> Real:
+    return real(value) if isinstance(value, Traced) else np.asarray(value, np.float64)
 
 
 def _numbers(name: str, value: ArrayLike) -> Array:

@@ -9,9 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 import varieties as vr
+from varieties.math import Real
 from varieties_builtin.generic.transformed.functions import TransformedFunctions, is_atomic, support
 from varieties_builtin.generic.transformed.transforms import Transform, apply, gives_integers, parsed
 from varieties_builtin.shared.parts import gives_numbers
+
+EXACT = {"+", "-", "*", "/", "negative", "abs", "minimum", "maximum", "clip", "sqrt", "floor"}
+"""The operations that compiled code rounds as NumPy does."""
 
 
 class FormulaParameter(vr.Parameter):
@@ -79,6 +83,18 @@ class TransformMethod(vr.Method):
         cost = base.fill(x, supply, out.shape, 0)
         out[...] = self.transform(formula, base.labelled(x), out.dtype.kind == "i")
         return cost
+
+    def value_at(self, point: Any, arguments: Any, discrete: bool) -> tuple[Real, Real]:
+        """Plain arithmetic on floats joins the base's compiled code."""
+        base, formula = arguments.values["base"], arguments.values["formula"]
+        steps = parsed(formula).steps() if isinstance(formula, str) and not (discrete or base.discrete) else None
+        if steps is None or not EXACT.issuperset(step.operation for step in steps):
+            return super().value_at(point, arguments, discrete)
+        x, made = base.value_at(point.single())
+        for step in steps:
+            x = step(x)
+            made &= abs(x) < np.inf
+        return x, made
 
     @staticmethod
     def transform(formula: Transform, x: NDArray[Any], discrete: bool) -> NDArray[Any]:
