@@ -40,6 +40,7 @@ plugins:
 
 markdown_extensions:
   - admonition
+  - md_in_html
   - tables
   - toc: {permalink: true, toc_depth: 3}
   - pymdownx.arithmatex: {generic: true}

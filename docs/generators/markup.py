@@ -12,3 +12,8 @@ def text(words: str) -> str:
 
 def table(columns: list[str], rows: list[list[str]]) -> str:
     return "\n".join("| " + " | ".join(row) + " |" for row in [columns, ["---"] * len(columns), *rows]) + "\n"
+
+
+def prose(words: str) -> str:
+    """Return a docstring's text, in which only what stands between backticks is markup."""
+    return re.sub(r"(`[^`]*`)|[^`]+", lambda part: part[1] or text(part[0]), words)

@@ -20,7 +20,7 @@ from varieties.plots.figures import rendered
 def on_config(config: Any) -> Any:
     section = next(entry for entry in config.nav if "Distributions" in entry)
     pages = ({name: f"distributions/{name}.md"} for name in vr.distributions())
-    section["Distributions"] = ["distributions/index.md", *pages]
+    section["Distributions"] = [*(f"distributions/{each}.md" for each in ("index", "methods", "bibliography")), *pages]
     return config
 
 

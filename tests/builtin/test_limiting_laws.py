@@ -200,3 +200,7 @@ def test_poisson_binomial_takes_rows():
 
 def test_there_are_at_least_100_distributions():
     assert len(default_registry().distributions()) >= 100
+
+
+def test_a_noncentral_t_has_no_mean_where_both_tails_diverge():
+    assert not vr.law("noncentral-t", df=0.5, noncentrality=-30).has("mean")

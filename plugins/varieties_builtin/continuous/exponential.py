@@ -140,7 +140,7 @@ def tail_or_wedge(x: Real, _: Real, layer: Real, u: Real, height: Real) -> tuple
     setup=lambda: ziggurat_tables(),
     portable=True,
     acceptance=1 / (LAYERS * AREA),
-    citation="Marsaglia and Tsang 2000",
+    citation="Marsaglia and Tsang 2000b",
 )
 def ziggurat(bits: Real, u: Real, widths: Any, heights: Any) -> tuple[Real, Real]:
     """A point in one of 256 layers, which seldom needs a test.

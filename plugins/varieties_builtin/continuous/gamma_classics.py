@@ -140,7 +140,7 @@ def gd_quotient(t: Real, s: Real, q0: Real) -> Real:
 
 
 @vr.loop_method(
-    "gamma", "gd", setup=gd_setup, valid={"shape": FROM_ONE}, portable=True, citation="Ahrens and Dieter 1982"
+    "gamma", "gd", setup=gd_setup, valid={"shape": FROM_ONE}, portable=True, citation="Ahrens and Dieter 1982a"
 )
 def gd(rng: vr.Draws, s: float, d: float, q0: float, b: float, sigma: float, c: float) -> float:
     """The square of a normal. One that is rejected gives way to a draw from what the normal lacks.

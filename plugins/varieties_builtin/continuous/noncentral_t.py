@@ -33,12 +33,16 @@ def guess(p: Numbers, upper: bool, shape: Numbers, shift: Numbers) -> Numbers:
 def functions(_: object, df: Numbers, noncentrality: Numbers) -> SimpleNamespace:
     shape = np.minimum(df / 2, LARGEST_SHAPE)
     stretch = product_moments((shape, -0.5), log_unit=np.log(shape) / 2)  # of 1 / sqrt(G)
+
+    def mean(shape: Numbers, shift: Numbers) -> Numbers:
+        return np.where(shape > 0.5, shift * stretch["mean"](), np.inf)
+
     return continuous_functions(
         (shape, noncentrality),
         (-np.inf, np.inf),
         **mixture_formulas(score, 0.5, peak),
         guess=guess,
-        mean=lambda shape, shift: np.where(shape > 0.5, shift * stretch["mean"](), np.inf),
+        mean=mean if np.any(df > 1) else None,  # otherwise it diverges in both tails
         var=lambda shape, shift: np.where(shape > 1, shape / (shape - 1) + (shift * stretch["std"]()) ** 2, np.inf),
     )
 

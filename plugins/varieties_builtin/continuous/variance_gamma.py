@@ -59,7 +59,8 @@ variance_gamma = vr.Distribution(
     ],
     default="mixture",
     summary="Brownian motion with a drift, at a gamma time: a return with heavier tails than a normal's.",
-    density=r"X = \theta G + \sigma \sqrt{G} Z, \quad G \sim \mathrm{gamma}(1/\nu,\ \mathrm{scale} = \nu)",
+    density=r"X = \mathrm{location} + \mathrm{theta} \cdot G + \mathrm{sigma} \cdot \sqrt{G} Z,"
+    r" \quad G \sim \mathrm{gamma}(1/\mathrm{nu},\ \mathrm{scale} = \mathrm{nu}),\ Z \sim \mathrm{normal}",
     location="location",
     scale="sigma",
     standard=lambda nu, theta, sigma: {"shape": 1 / maximum(nu, 1 / LARGEST_SHAPE), "skew": theta / sigma},

@@ -138,7 +138,7 @@ def btrs_acceptance(trials: int, p: float) -> float:
     rules=[MANY],
     portable=True,
     acceptance=btrs_acceptance,
-    citation="Hörmann 1993",
+    citation="Hörmann 1993a",
 )
 def btrs(
     u: Real, v: Real, trials: Real, flipped: Real, mean: Real, whole: Real, part: Real, *hat: Real

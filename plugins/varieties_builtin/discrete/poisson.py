@@ -208,7 +208,7 @@ ptrs = vr.vector_method(
     valid={"mean": LONG_MEANS},
     portable=True,
     acceptance=ptrs_acceptance,
-    citation="Hörmann 1993",
+    citation="Hörmann 1993b",
 )(ptrs_attempt)
 hybrid = vr.hybrid_method(
     "poisson",

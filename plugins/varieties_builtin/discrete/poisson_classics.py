@@ -73,7 +73,7 @@ def both_cells(offset: Real, whole: Real, mean: Real, s: Real) -> tuple[Real, Re
     setup=lambda mean: (mean, floor(mean), sqrt(mean)),
     valid={"mean": vr.Interval(10, None)},
     portable=True,
-    citation="Ahrens and Dieter 1982",
+    citation="Ahrens and Dieter 1982b",
 )
 def pd(rng: vr.Draws, mean: float, whole: float, s: float) -> int:
     """A normal, rounded down. One that is rejected gives way to a draw from what the normal lacks.

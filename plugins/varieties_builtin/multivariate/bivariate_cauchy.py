@@ -43,7 +43,7 @@ bivariate_cauchy = vr.Distribution(
     ],
     default="polar",
     summary="Two dependent Cauchy variates with circular contours.",
-    density=r"f(x, y) = \frac{1}{2\pi (1 + x^2 + y^2)^{3/2}}",
+    density=r"f(x, y) = \frac{s}{2\pi (s^2 + x^2 + y^2)^{3/2}}, \quad s = \mathrm{scale}",
     value_shape=(2,),
     location="location",
     rules=[vr.Rule(lambda location: location.shape[-1] == 2, "a location with two entries")],

@@ -54,7 +54,7 @@ matrix_normal = vr.Distribution(
     default="cholesky",
     summary="A matrix of normals, with one covariance between its rows and another between its columns.",
     density=r"f(X) \propto e^{-\operatorname{tr}(V^{-1} (X - M)^\top U^{-1} (X - M)) / 2},"
-    r" \quad U = \mathrm{row\_cov},\ V = \mathrm{column\_cov}",
+    r" \quad M = \mathrm{mean},\ U = \mathrm{row\_cov},\ V = \mathrm{column\_cov}",
     value_shape=lambda row_cov, column_cov: (row_cov.shape[-1], column_cov.shape[-1]),
     location="mean",
     rules=[

@@ -54,7 +54,8 @@ multivariate_normal = vr.Distribution(
     ],
     default="cholesky",
     summary="Correlated normals.",
-    density=r"f(x) = \frac{e^{-(x - \mu)^\top \Sigma^{-1} (x - \mu) / 2}}{\sqrt{\det(2\pi\Sigma)}}",
+    density=r"f(x) = \frac{e^{-(x - \mu)^\top \Sigma^{-1} (x - \mu) / 2}}{\sqrt{\det(2\pi\Sigma)}},"
+    r" \quad \mu = \mathrm{mean},\ \Sigma = \mathrm{cov}",
     value_shape=lambda cov: cov.shape[-1:],
     location="mean",
     rules=[

@@ -80,7 +80,7 @@ multivariate_t = vr.Distribution(
     default="normal-mixture",
     summary="Correlated normals with a common random scale, and so with heavy tails.",
     density=r"f(x) \propto \left(1 + (x - \mu)^\top \Sigma^{-1} (x - \mu) / \nu\right)^{-(\nu + d)/2},"
-    r" \quad \nu = \mathrm{df},\ \Sigma = \mathrm{scale}",
+    r" \quad \nu = \mathrm{df},\ \mu = \mathrm{location},\ \Sigma = \mathrm{scale},\ d \text{ entries}",
     value_shape=lambda scale: scale.shape[-1:],
     location="location",
     rules=[

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from varieties.math import Real, log, minimum, sqrt, squeeze, where
 
-CUBE_CITATION = "Marsaglia and Tsang 2000"
+CUBE_CITATION = "Marsaglia and Tsang 2000a"
 CUBE_INPUTS = ("normal", "uniform")
 
 

@@ -37,7 +37,7 @@ def wedge(_: Real, x: Real, height: Real) -> tuple[tuple[Real], bool]:
     setup=lambda: tables(),
     portable=True,
     acceptance=sqrt(pi / 2) / (LAYERS * AREA),
-    citation="Marsaglia and Tsang 2000",
+    citation="Marsaglia and Tsang 2000b",
 )
 def ziggurat(bits: Real, u: Real, widths: Any, heights: Any) -> tuple[Real, Real]:
     """A point in one of 256 layers, which seldom needs a test. The tail is by inversion.

@@ -84,7 +84,8 @@ truncated_multivariate_normal = vr.Distribution(
     ],
     default="minimax-tilting",
     summary="Correlated normals, given that each lies between its bounds.",
-    density=r"f(x) \propto e^{-(x - \mu)^\top \Sigma^{-1} (x - \mu) / 2}, \quad \mathrm{low} \le x \le \mathrm{high}",
+    density=r"f(x) \propto e^{-(x - \mu)^\top \Sigma^{-1} (x - \mu) / 2}, \quad \mathrm{low} \le x \le \mathrm{high},"
+    r"\ \mu = \mathrm{mean},\ \Sigma = \mathrm{cov}",
     value_shape=lambda cov: cov.shape[-1:],
     standard=standard,
     rules=[
