@@ -5,9 +5,9 @@ from varieties import montecarlo, plots
 
 
 def controlled(rng, size):
-    design = vr.sample("exponential", scale=10, size=size, rng=rng)
+    plan = vr.sample("exponential", scale=10, size=size, rng=rng)
     parts = vr.sample("exponential", scale=5, size=(size, 3), rng=rng)
-    return design + parts.max(axis=1), design, parts.sum(axis=1)
+    return plan + parts.max(axis=1), plan, parts.sum(axis=1)
 
 
 def project(rng, size):
