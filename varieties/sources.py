@@ -87,7 +87,7 @@ class Source(ABC):
         """Return the next `count` outputs as integers, before they are divided by the modulus.
 
         Returns:
-            An array of uint64, or of Python integers if the modulus is above 2**64.
+            An array of uint64, or of Python integers if the modulus is above `2**64`.
 
         Raises:
             ParameterError: If the source doesn't work in integers.

@@ -75,7 +75,7 @@ def _is_integer_sequence(seed: Any) -> bool:
 class Stream:
     """A seeded supply of randomness that moves on with each draw.
 
-    A stream has 2**64 positions, and each value that you draw takes the next one. Pass one stream as `rng=` to all the
+    A stream has `2**64` positions, and each value drawn takes the next one. Pass one stream as `rng=` to all the
     draws of a program, and they are independent of each other. Threads may share a stream, and a pickled stream
     continues where it stopped.
 

@@ -50,7 +50,7 @@ class Parameter:
         replaces: The name of a parameter that this one is an alternative to, as a rate is to a scale. When this one is
             given, the other is None, unless `convert` computes it.
         convert: A function that computes the replaced parameter. Its arguments name the parameters that it needs.
-        stop: Whether it is the excluded upper end of a range of integers. It may then be 2**63, one more than int64
+        stop: Whether it is the excluded upper end of a range of integers. It may then be `2**63`, one more than int64
             holds.
 
     Examples:

@@ -1,13 +1,4 @@
-"""Tests of randomness, tests of samples, and the theory of congruential generators.
-
-A test takes an array of uniforms or digits and returns the conformance suite's `Result`. Its `p_value` is the
-upper tail. `passed` judges both tails at the level `alpha`, since too good a fit is no more random than a bad one.
-
-Examples:
-    >>> from varieties import randomness
-    >>> round(randomness.frequency(vr.source("minstd").uniforms(10_000)).statistic, 2)
-    6.69
-"""
+"""Tests of randomness, tests of samples, and the theory of congruential generators."""
 
 from varieties.randomness.analysis import Analysis, analyse
 from varieties.randomness.congruential import Congruential

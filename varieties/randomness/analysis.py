@@ -106,8 +106,8 @@ def analyse(source: Source | str, *, dimensions: int = 8, quarter: bool = False)
     """Work out a source's period and structure from theory, without testing a sample of it.
 
     For a congruential source it checks the conditions for a full period, and computes the period, the serial
-    correlation and the spectral test. For any other source it searches up to 2**17 steps for a cycle. For one with two
-    lags, it also says whether they give the longest period.
+    correlation and the spectral test. For any other source it searches up to `2**17` steps for a cycle. For one with
+    two lags, it also says whether they give the longest period.
 
     Args:
         source: A source or its name. The source doesn't move on.

@@ -66,7 +66,7 @@ class Congruential:
     Attributes:
         a: The multiplier.
         c: The increment.
-        m: The modulus, which is at most 2**512.
+        m: The modulus, which is at most `2**512`.
 
     Examples:
         >>> from varieties import randomness
@@ -133,7 +133,7 @@ class Congruential:
     def serial_correlation(self, seed: int = 1) -> float:
         """Return the exact correlation of successive values, over the whole cycle that x0 = seed leads to.
 
-        The cycle must have at most 2**22 steps, or fill whole residue classes. A full period does, and so does the
+        The cycle must have at most `2**22` steps, or fill whole residue classes. A full period does, and so does the
         longest period of a modulus that is a prime or a power of 2.
         """
         tail, period = self.cycle(seed)

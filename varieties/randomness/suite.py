@@ -184,7 +184,7 @@ def battery(
 
     Args:
         values: A source or its name, or an array of uniforms or of integers.
-        size: The number of values to test. The default is 2**22 from a source, or all of an array.
+        size: The number of values to test. The default is `2**22` from a source, or all of an array.
         modulus: For integers, the number that they are all below. The default is 10. With a modulus up to 256 they are
             tested as digits, and with a larger one they are divided by it.
         alpha: The chance that perfectly random values fail, which is shared equally among the tests. The default is
