@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-YEARS, YEARS_PER_BATCH = 1_000_000, 50_000
+YEARS_PER_BATCH = 50_000
 DF, RHO = 4, 0.6
 LINES = (
     {"mean": 30, "dispersion": 0.1, "mu": 8, "sigma": 1.5, "threshold": 5e4, "large": 0.03, "xi": 0.3, "scale": 4e4},
@@ -37,18 +37,18 @@ def insurers_laws():
     return vr.law("t-copula", df=DF, rho=RHO, margins=margins, method="interpolation"), [spliced(**x) for x in LINES]
 
 
-def insurer():
+def insurer(years):
     """Return the yearly loss that is exceeded once in 200 years. A t copula joins the lines' numbers of claims."""
     import varieties as vr
 
     (copula, severities), draw = insurers_laws(), partial(vr.sample, rng=vr.Stream(1), threads=1)
-    counts = draw(copula, size=YEARS).T
+    counts = draw(copula, size=years).T
     return np.quantile(
         sum(draw("compound", terms=n, severity=x) for n, x in zip(counts, severities, strict=True)), 0.995
     )
 
 
-def insurer_by_hand():
+def insurer_by_hand(years):
     from scipy import special, stats
 
     def spliced(size, mu, sigma, threshold, large, xi, scale, **_):
@@ -58,8 +58,8 @@ def insurer_by_hand():
         claims[tail] = threshold + scale / xi * (((1 - u[tail]) / large) ** -xi - 1)
         return claims
 
-    rng, losses = np.random.default_rng(1), np.zeros(YEARS)
-    for batch in np.split(losses, YEARS // YEARS_PER_BATCH):
+    rng, losses = np.random.default_rng(1), np.zeros(years)
+    for batch in np.split(losses, years // YEARS_PER_BATCH):
         t = stats.multivariate_t(shape=[[1, RHO], [RHO, 1]], df=DF).rvs(len(batch), random_state=rng)
         for u, line in zip(stats.t.cdf(t, DF).T, LINES, strict=True):
             successes = 1 / line["dispersion"]
@@ -92,9 +92,11 @@ def asian_option(module, averages):
 
 
 JOBS = {
-    "Insurer, 1e6 years": (insurer, insurer_by_hand),
+    **{f"Insurer, {n:,} years": (partial(insurer, n), partial(insurer_by_hand, n)) for n in (1_000_000, 300_000)},
     **{
-        f"Asian option, 5e5 paths, {words}": [partial(asian_option, x, form) for x in ("varieties", "numpy.random")]
+        f"Asian option, {PATHS:,} paths, {words}": [
+            partial(asian_option, x, form) for x in ("varieties", "numpy.random")
+        ]
         for words, form in (("a step at a time", step_by_step), ("by `cumsum`", by_cumsum))
     },
 }
