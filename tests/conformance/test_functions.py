@@ -114,3 +114,11 @@ def test_failures_that_rest_on_an_inconsistent_cdf_blame_it():
     first, second, third = blame_the_law([fit, fault, threads])
     assert (first, third) == (fault, threads) and "CDF is inconsistent, so the sampler may be right" in second.finding
     assert blame_the_law([fit, threads]) == (fit, threads)
+
+
+@pytest.mark.parametrize("p", [0.0008512, 1e-5])
+def test_the_moments_of_counts_too_many_to_list_are_judged_closely(p):
+    """At the first p, three spacings of the rule would agree on a wrong mean if the quantiles kept their steps."""
+    assert judged(vr.law("geometric", p=p)).passed
+    wrong = registry_with(stats.geom(p), mean=lambda: 1.0002 / p)
+    assert "mean is inconsistent" in judged(wrong.law("planted")).finding

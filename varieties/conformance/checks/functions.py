@@ -84,6 +84,18 @@ class _Survey:
         between = (x[:-1] + np.diff(x) * np.array([[0.5]] if self.slow else [[0.2], [0.4], [0.6], [0.8]])).ravel()
         return np.union1d(x, np.floor(between) if self.counts else between)
 
+    @functools.cached_property
+    def smooth_x(self) -> Floats:
+        """The quantiles, or for counts those of the count plus a uniform on (-1/2, 1/2), which have no steps.
+
+        Steps give the rule an erratic error, which rules of several spacings may share by chance.
+        """
+        if not self.counts:
+            return self.x
+        before, at = (np.where(self.upper, -self.law.sf(x), self.law.cdf(x)) for x in (self.x - 1, self.x))
+        share = (np.where(self.upper, -self.tails, self.tails) - before) / (at - before)
+        return self.x + np.nan_to_num(share.clip(0, 1) - 0.5)
+
     def mass(self, low: Floats, high: Floats) -> Floats:
         return self.law.cdf(high) - self.law.cdf(low)
 
@@ -160,7 +172,8 @@ def _density(survey: _Survey) -> Iterator[str]:
 
 def _expectation(survey: _Survey, centre: float, power: int) -> tuple[float, float, float]:
     """Return E[(X - centre)**power] as far as the quantiles reach, its error there, and what the farthest add."""
-    terms = (survey.x - centre) ** power * survey.weights
+    blur = survey.counts * (power == 2) / 12  # the variance of the uniform that smooths a count
+    terms = ((survey.smooth_x - centre) ** power - blur) * survey.weights
     fine, middle, coarse = (terms[::step].sum() / survey.weights[::step].sum() for step in (1, 2, 4))
     error, farthest = 10 * max(abs(fine - middle), abs(middle - coarse)), abs(terms[survey.tails < 1e-10]).sum()
     if survey.counts and len(x := survey.points) == np.ptp(x) + 1:
