@@ -104,3 +104,10 @@ def test_a_householder_product_is_right_and_the_same_on_both_tiers(shape):
 def test_a_householder_product_needs_a_weight_for_each_row():
     with pytest.raises(ValueError, match=r"weights of shape \(3,\), got \(2,\)"):
         linalg.householder_product(np.eye(3), [1, 2])
+
+
+@pytest.mark.parametrize("shape", [(20_001, 1), (7, 1001, 3), (2003, 10), (1001, 24), (1001, 25)])
+def test_normalized_rows_are_right_and_the_same_on_both_tiers(shape):
+    rows = RNG.exponential(size=shape)
+    np.testing.assert_allclose(linalg.normalize_rows(rows), rows / rows.sum(axis=-1, keepdims=True), rtol=1e-14)
+    assert len(set(on_both_tiers(linalg.normalize_rows, rows))) == 1

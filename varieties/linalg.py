@@ -17,13 +17,13 @@ from varieties.engine.passes import copies
 from varieties.engine.runtime.temporaries import temporary
 from varieties.engine.runtime.threads import checkpoint
 from varieties.engine.runtime.tiers import Meter, native_price
-from varieties.engine.tracing.programs import Program, placeholder
+from varieties.engine.tracing.programs import LANES, Program, placeholder
 from varieties.errors import ParameterError
 from varieties.math import Real, maximum, minimum, sqrt, where
 from varieties.validation.intervals import Interval
 from varieties.validation.reading import read_array, read_number
 
-__all__ = ["cholesky", "householder_product", "invert_lower", "matmul", "nearest_correlation"]
+__all__ = ["cholesky", "householder_product", "invert_lower", "matmul", "nearest_correlation", "normalize_rows"]
 
 Matrix = NDArray[np.float64]
 
@@ -41,7 +41,12 @@ FEW_ROWS, FEW_TERMS = 64, 16
 LARGEST_SCALAR, LARGEST_UNBLOCKED = 12, 256
 """Up to these dimensions, Cholesky's elimination is quicker without vectors, and without blocks."""
 
-_matmul_meter, _cholesky_meter, _householder_meter = map(Meter, ("matmul", "cholesky", "householder_product"))
+LONGEST_SHORT_ROW = 24
+"""NumPy is slow along rows up to this length, so `normalize_rows` compiles a loop for each."""
+
+_matmul_meter, _cholesky_meter, _householder_meter, _rows_meter = map(
+    Meter, ("matmul", "cholesky", "householder_product", "normalize_rows")
+)
 
 
 def matmul(a: ArrayLike, b: ArrayLike, *, upper: bool = False) -> NDArray[np.float64]:
@@ -285,6 +290,34 @@ def householder_product(vectors: ArrayLike, weights: ArrayLike) -> NDArray[np.fl
             vector, corner = rows[..., j, None, j:], out[..., j:, j:]
             corner -= vector.swapaxes(-1, -2) * (factors[..., j, None, None] * matmul(vector, corner))
     return out
+
+
+def normalize_rows(matrix: ArrayLike) -> NDArray[np.float64]:
+    """Divide each row by its sum, with the same bits on every machine.
+
+    Args:
+        matrix: A finite matrix, or a stack of them. A row whose sum is 0 gives NaN or infinities, as in NumPy.
+
+    Returns:
+        An array of the same shape, whose rows sum to 1 up to rounding.
+
+    Raises:
+        ParameterError: If it has fewer than two axes.
+
+    Examples:
+        >>> vr.linalg.normalize_rows([[1, 3], [2, 2]])
+        array([[0.25, 0.75],
+               [0.5 , 0.5 ]])
+    """
+    rows = np.asarray(matrix, np.float64, "C")
+    if rows.ndim < 2:
+        raise ParameterError(f"normalize_rows needs a matrix or a stack of them, got shape {rows.shape}.")
+    out, length = temporary(rows.shape), rows.shape[-1]
+    if length <= LONGEST_SHORT_ROW and rows.size > LANES and _rows_meter.compiles(1e-9 * rows.size, native_price):
+        matrices.compiled_shares(length)(jit.pack([jit.address_of(rows), jit.address_of(out)]), rows.size // length)
+        return out
+    with np.errstate(all="ignore"):
+        return np.divide(rows, matmul(rows, np.ones((length, 1))), out=out)
 
 
 def nearest_correlation(matrix: ArrayLike, *, least_eigenvalue: float = 0.0) -> NDArray[np.float64]:

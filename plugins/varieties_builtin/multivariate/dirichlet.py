@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 import varieties as vr
+from varieties import linalg
 from varieties.math import exp, log1p
 from varieties_builtin.shared.boosting import raised_for_logs
 from varieties_builtin.shared.covariance import Matrix
@@ -187,8 +188,7 @@ def gamma_ratio(rng: vr.Batch, alpha: Matrix, plain: Any) -> Matrix:
         gammas = np.empty(alpha.shape)
         gammas[plain] = plain_gammas(rng[plain], alpha[plain])
         gammas[~plain] = rescaled_gammas(rng[~plain], alpha[~plain])
-    gammas /= row_sums(gammas)
-    return gammas
+    return linalg.normalize_rows(gammas)
 
 
 @vr.array_method("log-dirichlet", "log-gammas", portable=True)

@@ -1,8 +1,8 @@
-"""Compiled loops over matrices: the product, Cholesky's elimination, and a product of reflections."""
+"""Compiled loops over matrices: products, Cholesky's elimination, and rows over their sums."""
 
 import contextlib
 import functools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Generic, NamedTuple, TypeVar
 
 from varieties.engine.native import jit
@@ -182,5 +182,34 @@ def compiled_reflections(width: int) -> Callable[[bytes, int], int]:
         with builder.for_range(d) as i:
             lanes = builder.value(f"bitcast {floats} {row(i)} to {integers}")
             builder.store_lanes(lanes, out.pointer((index * d + i) * d + first), width, mask)
+    builder.ret(0)
+    return jit.callable_at(jit.load(builder.text()))
+
+
+@functools.cache
+def compiled_shares(length: int) -> Callable[[bytes, int], int]:
+    """Return a function of packed words and a number of short rows, which divides each row by its sum.
+
+    The words are the addresses of the rows and of the output. There is a row for each lane at a time, so that they
+    fill whole vectors. There must be at least so many.
+    """
+    builder, lanes = Builder(2), jit.target().lanes
+    words, count = builder.arguments
+    rows, out = words[0], words[1]
+    whole, sums = f"<{lanes * length} x double>", f"<{lanes} x double>"
+
+    def picked(vector: str, type: str, places: Sequence[int]) -> str:
+        order = ", ".join(f"i32 {each}" for each in places)
+        return builder.value(f"shufflevector {type} {vector}, {type} poison, <{len(places)} x i32> <{order}>")
+
+    with builder.for_range(count, lanes) as next_row:
+        first = next_row.min(count - lanes) * length  # the last rows overlap those before them
+        entries, total = builder.value(f"load {whole}, ptr {rows.pointer(first)}, align 1"), "zeroinitializer"
+        for column in range(length):
+            terms = picked(entries, whole, range(column, lanes * length, length))
+            total = builder.value(f"fadd {sums} {total}, {terms}")
+        divisors = picked(total, sums, [each // length for each in range(lanes * length)])
+        shares = builder.value(f"fdiv {whole} {entries}, {divisors}")
+        builder.emit(f"store {whole} {shares}, ptr {out.pointer(first)}, align 1")
     builder.ret(0)
     return jit.callable_at(jit.load(builder.text()))
