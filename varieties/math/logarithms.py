@@ -41,7 +41,7 @@ EXP = (
 def split_exponent(x: Real) -> tuple[Real, Real]:
     """Write a positive normal float as 2**e (1 + f), with 1 + f in [sqrt(1/2), sqrt(2))."""
     bits = to_bits(x) + (ONE_BITS - ROOT_HALF_BITS)
-    e = from_bits((bits >> 52) | 0x4330000000000000) - (2.0**52 + 1023.0)
+    e = from_bits((bits >> 52) & 0xFFF | 0x4330000000000000) - (2.0**52 + 1023.0)
     return e, from_bits((bits & FRACTION_BITS) + ROOT_HALF_BITS) - 1.0
 
 

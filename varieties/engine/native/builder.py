@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 
@@ -133,12 +133,14 @@ class Builder:
         order = ", ".join(f"i32 {k // 2 + k % 2 * half}" for k in range(2 * half))
         return self.value(f"shufflevector {sides}, <{2 * half} x i32> <{order}>")
 
-    def lane_numbers(self, width: int) -> str:
-        return "<" + ", ".join(f"i64 {k}" for k in range(width)) + ">"
+    def integers(self, numbers: Iterable[int], element: str = "i64") -> str:
+        """Return a constant vector."""
+        return "<" + ", ".join(f"{element} {k}" for k in numbers) + ">"
 
     def first_lanes(self, count: Word, width: int) -> str:
         """Return the mask of the lanes below `count`."""
-        return self.value(f"icmp slt <{width} x i64> {self.lane_numbers(width)}, {self.splat(count, 'i64', width)}")
+        numbers = self.integers(range(width))
+        return self.value(f"icmp slt <{width} x i64> {numbers}, {self.splat(count, 'i64', width)}")
 
     def load_lanes(self, pointer: str, width: int, mask: str | None = None, others: str = "zeroinitializer") -> str:
         """Load a vector of words. Lanes outside the mask come from `others`, and their memory isn't touched."""
@@ -177,9 +179,10 @@ class Builder:
     def select(self, condition: str, first: Word | int, second: Word | int) -> Word:
         return self.word(f"select i1 {condition}, i64 {first}, i64 {second}")
 
-    def buffer(self, words: int) -> Word:
-        """Return the address of so many words on the stack."""
-        return self.word(f"ptrtoint ptr {self.allocate(f'[{words} x i64]')} to i64")
+    def buffer(self, words: int, aligned: bool = False) -> Word:
+        """Return the address of so many words on the stack. An `aligned` one starts a cache line."""
+        place = self.allocate(f"[{words} x i64], align {64 if aligned else 8}")
+        return self.word(f"ptrtoint ptr {place} to i64")
 
     def packed(self, words: Sequence[Word | int]) -> Word:
         """Put these words on the stack, and return their address."""

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from varieties.engine.native import conversions, jit
 from varieties.engine.native.builder import Builder, Variable, Word
 from varieties.engine.tracing.operations import Op
 from varieties.engine.tracing.programs import Program, Step
@@ -15,6 +16,9 @@ from varieties.math.primitives import MOST_STEPS
 
 FLAGGED, ENDLESS = 1, 2
 """The bits of a status: a flag output was true somewhere; an `iterate` reached its cap."""
+
+FITS_INT32 = "fits int32"
+"""Marks the conversion of a float that is known to be so small."""
 
 ELEMENTS = {"f": "double", "i": "i64", "u": "i64", "b": "i1"}
 
@@ -66,12 +70,6 @@ class Translator:
             step = program.steps[index]
             values[index] = self._step(step, [values[k] for k in step.operands])
 
-    def on_words(self, program: Program, words: Sequence[Word]) -> list[Word]:
-        """Run a program on single values. Its operands and its outputs are words."""
-        values = {k: self.from_word(word, program.steps[k].type) for k, word in enumerate(words)}
-        self.run(program, values, range(program.arity, len(program.steps)))
-        return [self.to_word(values[k]) for k in program.outputs]
-
     def to_word(self, value: Vector) -> Word:
         return self.builder.word(f"bitcast <1 x i64> {self.to_words(value)} to i64")
 
@@ -83,6 +81,12 @@ class Translator:
             return value
         return Vector(self.builder.widen(value.name, ELEMENTS[value.letter], width), value.letter, width)
 
+    def shuffled(self, value: Vector, order: Sequence[int]) -> Vector:
+        lanes = f"<{value.width} x i32> {self.builder.integers(order, 'i32')}"
+        return value._replace(
+            name=self.builder.value(f"shufflevector {value.type} {value.name}, {value.type} poison, {lanes}")
+        )
+
     def from_words(self, words: str, letter: str, width: int) -> Vector:
         """Read a vector of words as values. In memory, a bool takes a word too."""
         result = Vector("", letter, width)
@@ -93,6 +97,18 @@ class Translator:
     def to_words(self, value: Vector) -> str:
         instruction = "zext" if value.letter == "b" else "bitcast"
         return self.builder.value(f"{instruction} {value.type} {value.name} to <{value.width} x i64>")
+
+    def save(self, value: Vector, pointer: str) -> None:
+        """Store a value for `restored`. A bool fills its word, as it does in a register without AVX-512."""
+        instruction = "sext" if value.letter == "b" else "bitcast"
+        words = self.builder.value(f"{instruction} {value.type} {value.name} to <{value.width} x i64>")
+        self.builder.store_lanes(words, pointer, value.width)
+
+    def restored(self, pointer: str, letter: str, width: int) -> Vector:
+        words = self.builder.load_lanes(pointer, width)
+        if letter == "b":
+            return Vector(self.builder.value(f"icmp slt <{width} x i64> {words}, zeroinitializer"), letter, width)
+        return self.from_words(words, letter, width)
 
     def where_active(self, condition: Vector, width: int) -> Vector:
         condition, active = self.widen(condition, width), self.widen(self.active, width)
@@ -138,12 +154,22 @@ class Translator:
             return self.builder.value(f"select {', '.join(typed)}")
         if operation == Op.NEG:
             return self.builder.value(f"fneg {typed[0]}")
-        if operation in (Op.CONVERT, Op.VIEW):
-            instruction = CONVERSIONS.get(first.letter + result.letter, "") if operation == Op.CONVERT else ""
-            return self.builder.value(f"{instruction or 'bitcast'} {typed[0]} to {result.type}")
+        if operation == Op.VIEW:
+            return self.builder.value(f"bitcast {typed[0]} to {result.type}")
+        if operation == Op.CONVERT:
+            return self._converted(first, result, step.data is FITS_INT32)
         function = LIBM[step.data] if operation == Op.LIBM else INTRINSICS[operation]
         arguments = [(operand.type, operand.name) for operand in operands]
         return self.builder.call(result.type, f"llvm.{function}.v{result.width}f64", *arguments)
+
+    def _converted(self, value: Vector, result: Vector, fits_int32: bool) -> str:
+        builder, width, letters = self.builder, result.width, value.letter + result.letter
+        if fits_int32:
+            narrow = builder.value(f"fptosi {value.type} {value.name} to <{width} x i32>")
+            return builder.value(f"sext <{width} x i32> {narrow} to {result.type}")
+        if letters in conversions.EMULATED and width > 1 and jit.target().lanes == 4:
+            return conversions.EMULATED[letters](builder, value.name, width)
+        return builder.value(f"{CONVERSIONS.get(letters, 'bitcast')} {value.type} {value.name} to {result.type}")
 
     def _gather(self, table: Array, index: Vector, letter: str) -> Vector:
         builder, width = self.builder, index.width

@@ -74,17 +74,14 @@ class Map:
 
     def _run_compiled(self, operands: list[Any], reads: tuple[str, ...], count: int) -> list[Any]:
         if reads not in self.loops:
-            writes = ["bitmap" if dtype is np.bool_ else "column" for dtype in self.dtypes]
+            writes = ["bools" if dtype is np.bool_ else "column" for dtype in self.dtypes]
             self.loops[reads] = jit.callable_at(elementwise.compile_loop(self.program, reads, writes))
         outputs = [
-            np.empty(count // 8 + 8, np.uint8) if each is np.bool_ else temporary((count,), each)
+            np.empty(count + elementwise.MOST_LANES, each)[:count] if each is np.bool_ else temporary((count,), each)
             for each in self.dtypes
         ]
         kept: list[Any] = []
         words = elementwise.operand_words(operands, reads, kept) + [jit.address_of(output) for output in outputs]
         if self.loops[reads](jit.pack(words), count):
             raise SamplingError(f"{self.meter.label}: iterate did not end within {MOST_STEPS} steps.")
-        return [
-            np.unpackbits(each, count=count, bitorder="little").view(np.bool_) if each.dtype == np.uint8 else each
-            for each in outputs
-        ]
+        return outputs

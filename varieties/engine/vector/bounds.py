@@ -1,4 +1,4 @@
-"""Comparisons that the range of a uniform settles in advance, such as the checks in `log(1 - u)`."""
+"""Steps that are settled in advance, such as the checks in `log(1 - u)`, which the range of a uniform decides."""
 
 import itertools
 import math
@@ -41,7 +41,24 @@ def settle(program: Program, uniforms: Sequence[Any]) -> Program:
             results = _at_corners(OPERATIONS[step.operation], ends)
             if all(map(math.isfinite, results)):
                 known[index] = min(results), max(results)
-    return program.with_steps(steps)
+    return program.with_steps(_without_idle_steps(steps))
+
+
+def _without_idle_steps(steps: list[Step]) -> list[Step]:
+    """Pass on as they are the state of a loop that never starts, and the floor of a whole number."""
+    steps, whole = list(steps), set[int]()
+    for index, step in enumerate(steps):
+        if step.operation == Op.PART and (loop := steps[step.operands[0]]).operation == Op.LOOP:
+            condition, first = steps[loop.operands[0]], loop.operands[1 + step.data]
+            if condition.operation == Op.CONSTANT and not condition.data:
+                steps[index] = Step(Op.VIEW, (first,), step.type, None)
+        elif step.operation in (Op.ADD, Op.SUB, Op.MUL, Op.FLOOR) and whole.issuperset(step.operands):
+            whole.add(index)  # or else infinite or NaN, which `floor` keeps too
+            if step.operation == Op.FLOOR:
+                steps[index] = Step(Op.VIEW, step.operands, step.type, None)
+        elif step.operation == Op.FLOOR or (step.operation == Op.CONSTANT and float(step.data).is_integer()):
+            whole.add(index)
+    return steps
 
 
 def _constant(answer: Any) -> Step:

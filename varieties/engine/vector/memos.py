@@ -12,12 +12,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from varieties.engine.native.translation import FITS_INT32
 from varieties.engine.passes.maps import Map
 from varieties.engine.runtime.tiers import Meter
 from varieties.engine.tracing.operands import as_numpy
 from varieties.engine.tracing.operations import Op
 from varieties.engine.tracing.programs import Program
 from varieties.engine.tracing.symbols import SQUEEZE, MemoRange, Symbol, Table, ancestors, substituted
+from varieties.math.primitives import minimum, where
 
 FEWEST_VALUES = 2**13
 VALUES_AN_ENTRY = 8
@@ -31,7 +33,11 @@ def _memoized_in(results: Sequence[Symbol]) -> list[Symbol]:
 def read_from(table: Table, results: Sequence[Symbol]) -> list[Symbol]:
     """Return the same results, with a look-up in the table in place of the memoized function."""
     (symbol,) = _memoized_in(results)
-    results = substituted(results, {symbol.serial: table.held(symbol.data.k - (symbol.data.low - 1))})
+    # `table.held` would hold the index within int64 first, which takes more steps than the look-up itself.
+    index = symbol.data.k - (symbol.data.low - 1)
+    index = minimum(where(index > 0.0, index, 0.0), table.size - 1.0)
+    entry = Symbol(Op.LOOKUP, (table.symbol, Symbol(Op.CONVERT, (index,), "i", FITS_INT32)), "f")
+    results = substituted(results, {symbol.serial: entry})
     squeezes = (each for each in ancestors(results) if each.data is SQUEEZE)  # a look-up is cheaper than a second pass
     return substituted(results, {each.serial: each.operands[0] | each.operands[1] for each in squeezes})
 

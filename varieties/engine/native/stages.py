@@ -1,0 +1,98 @@
+"""A long program as several short loops, called stages, which pass their values through buffers.
+
+A processor looks only about a hundred instructions ahead. In one long chain of dependent steps it mostly waits, above
+all for a division. In a short loop it works on several turns at once, and fewer values spill from its registers.
+The limits here were tuned on Zen 5, with AVX-512 and with AVX2. They affect only the speed.
+"""
+
+import itertools
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from varieties.engine.tracing.operations import Op
+from varieties.engine.tracing.programs import Program
+
+LATENCIES = {Op.DIV: 13, Op.SQRT: 20, Op.LOOKUP: 15, Op.CONVERT: 4, Op.MUL: 3, Op.FLOOR: 3}
+LATENCIES |= dict.fromkeys((Op.VIEW, Op.PART, Op.NEG), 0)
+"""Cycles until a step's result is ready. Any other step takes 2."""
+
+SLOW = 13
+"""A stage ends after a step that takes so many cycles, so that nothing waits for it."""
+
+SHALLOWEST, DEEPEST = 20, 40
+"""The range of a stage's depth, which is the cycles that its longest chain of steps takes."""
+
+FEWEST_STEPS = 15
+MOST_PASSED = 10
+"""Storing and loading more values than this costs more than a new stage saves."""
+
+MOST_STEPS_WIDE, MOST_CHAINS_WIDE = 130, 2.6
+
+
+class Stage(NamedTuple):
+    """The indices of some steps, and how many vector registers go through them side by side."""
+
+    steps: list[int]
+    registers: int
+
+
+def split(program: Program, indices: Sequence[int]) -> list[Stage]:
+    """Return stages for these steps of a program. There is at least one."""
+    if not indices:
+        return [Stage([], 4)]
+    schedule = _Schedule(program, indices)
+    cuts = [0]
+    for height in sorted({schedule.heights[k] for k in indices if schedule.latencies[k] >= SLOW}):
+        pays = height - cuts[-1] >= SHALLOWEST and len(schedule.between(height, schedule.top)) >= FEWEST_STEPS
+        if pays and schedule.passed[height] <= MOST_PASSED:
+            cuts.append(height)
+    ranges = [each for low, high in itertools.pairwise([*cuts, schedule.top]) for each in schedule.halved(low, high)]
+    return [schedule.stage(steps) for each in reversed(ranges) if (steps := schedule.between(*each))]
+
+
+class _Schedule:
+    """Each step as late as it can be. Its height is the cycles from its result to the program's end.
+
+    Attributes:
+        passed: For each height, the number of values that the steps at or above it pass to those below.
+    """
+
+    def __init__(self, program: Program, indices: Sequence[int]) -> None:
+        self.steps = steps = program.steps
+        self.latencies = {k: LATENCIES.get(steps[k].operation, 2) for k in indices}
+        self.heights = heights = dict.fromkeys(indices, 0)
+        uses = [(k, operand) for k in indices for operand in steps[k].operands if operand in heights]
+        for k, operand in reversed(uses):
+            heights[operand] = max(heights[operand], heights[k] + self.latencies[k])
+        for k, operand in uses:
+            if steps[k].operation == Op.PART:  # a loop's results can be stored only one by one
+                heights[k] = heights[operand]
+        self.top = max(heights.values()) + 1
+
+        last_uses = {k: 0 if k in program.outputs else height for k, height in heights.items()}
+        for k, operand in uses:
+            last_uses[operand] = min(last_uses[operand], heights[k])
+        changes = [0] * (self.top + 1)
+        for k, height in heights.items():
+            changes[last_uses[k] + 1] += 1
+            changes[height + 1] -= 1
+        self.passed = list(itertools.accumulate(changes))
+
+    def between(self, low: int, high: int) -> list[int]:
+        return [k for k, height in self.heights.items() if low <= height < high]
+
+    def halved(self, low: int, high: int) -> list[tuple[int, int]]:
+        """Cut a range of heights until no part is too deep. Philox, the work on unsigned integers, is faster uncut."""
+        own = [self.heights[k] for k in self.between(low, high) if self.latencies[k] and self.steps[k].type != "u"]
+        bottom, top = min(own, default=0), max(own, default=0)
+        if top - bottom <= DEEPEST:
+            return [(low, high)]
+        third = (top - bottom) // 3
+        cut = min(range(bottom + third, top - third), key=lambda at: (self.passed[at], abs(2 * at - bottom - top)))
+        return self.halved(low, cut) + self.halved(cut, high) if self.passed[cut] <= MOST_PASSED else [(low, high)]
+
+    def stage(self, steps: list[int]) -> Stage:
+        """Few independent chains need many registers to hide their latency. With many chains, those would spill."""
+        starts = [self.heights[k] + self.latencies[k] for k in steps]
+        chains = sum(min(self.latencies[k], 3) for k in steps) / (max(starts) - min(starts) + 2)
+        return Stage(steps, 8 if chains <= MOST_CHAINS_WIDE and len(steps) <= MOST_STEPS_WIDE else 4)
