@@ -10,15 +10,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from varieties.engine.calls.points import Point, no_value
+from varieties.engine.passes.maps import Map
 from varieties.engine.positions import Positions, Supply
+from varieties.engine.runtime.temporaries import temporary
+from varieties.engine.tracing.operands import form_of
 from varieties.engine.tracing.programs import LANES
+from varieties.engine.vector.compiled_attempts import Covers
 from varieties.errors import ParameterError, PluginError
 from varieties.math import Real
 from varieties.strategies.arguments import Arguments
 from varieties.strategies.method import Cost, Declarations, Method, one_at_a_time, total
+from varieties.strategies.vector import VectorMethod
 from varieties.stream import hash_key
 from varieties.validation.intervals import first_false, show
 from varieties.validation.names import canonical
+
+PROBES = (0.118, 0.236, 0.472, 0.618, 0.854)
+"""Where a chunk's parameters are sampled. They are spaced unevenly, since parameters often repeat in a cycle."""
 
 
 class HybridMethod(Method):
@@ -47,6 +55,7 @@ class HybridMethod(Method):
         self.truncation = declared.get("truncation", branches[0].truncation)
         self.citation = self.citation or "; ".join(dict.fromkeys(each.citation for each in branches if each.citation))
         self.salts = {each: hash_key(f"branch:{canonical(name)}/{canonical(each.name)}") for each in self.branches}
+        self._tests: dict[tuple[Method, tuple[str, ...]], Covers | None] = {}
 
     def branch_at(self, values: Mapping[str, Any], ranks: Mapping[str, int]) -> Method | None:
         """Return the branch that serves all of these parameters, if there is one."""
@@ -112,6 +121,8 @@ class HybridMethod(Method):
     def fill(self, out: NDArray[Any], supply: Supply, arguments: Arguments) -> Cost:
         if shared := self._shared_branch(arguments):
             return self._fill_by(shared, out, supply, arguments)
+        if len(out) > LANES and isinstance(supply, Positions) and (cost := self._sweep(out, supply, arguments)):
+            return cost
         shares, left = [], None
         for branch in self.branches:
             covered = branch.covers(arguments.values, arguments.ranks)
@@ -127,22 +138,47 @@ class HybridMethod(Method):
         if sum(share[0] for share in shares) < len(out):
             ranges = ", or ".join(branch.describe_range() for branch in self.branches)
             raise ParameterError(f"{self.label} needs {ranges}, and some of the parameters are outside that.")
-        if isinstance(supply, Positions):
-            return self._fill_mixed(out, supply, arguments, sorted(shares, key=lambda share: -share[0]))
-        return one_at_a_time(self.fill, out, supply, arguments)
+        if not isinstance(supply, Positions):
+            return one_at_a_time(self.fill, out, supply, arguments)
+        return total(
+            _fill_lanes(branch, np.flatnonzero(mine), out, supply.salted(self.salts[branch]), arguments)
+            for _, branch, mine in shares
+        )
 
-    def _fill_mixed(self, out: NDArray[Any], positions: Positions, arguments: Arguments, shares: list[Any]) -> Cost:
-        costs: list[Cost] = []
-        for _, branch, mine in shares:
-            own = positions.salted(self.salts[branch])
-            cost = None if costs else branch.fill_where(mine, out, own, arguments)
-            if cost is None:
-                lanes = np.flatnonzero(mine)
-                part = np.empty((lanes.size, *out.shape[1:]), out.dtype)
-                cost = branch.fill(part, own[lanes], arguments[lanes])
-                out[lanes] = part
-            costs.append(cost)
-        return total(costs)
+    def _sweep(self, out: NDArray[Any], positions: Positions, arguments: Arguments) -> Cost | None:
+        """Run the branch that seems the commonest over all positions, and then fill those that it skipped.
+
+        Its compiled code tests the parameters as it reads them, which saves several passes over long arrays.
+        """
+        values, found = arguments.values, {}
+        if arguments.ranks or not all(isinstance(each, float | int | np.ndarray) for each in values.values()):
+            return None
+        for lane in (int(share * len(out)) for share in PROBES):
+            own = {name: x.item(lane) if name in arguments.shapes else x for name, x in values.items()}
+            found.setdefault(self.branch_at(own, {}), []).append(lane)
+        branch = max(found, key=lambda each: len(found[each]))
+        if not isinstance(branch, VectorMethod) or not (covers := self._test_for(branch, arguments)):
+            return None
+        result = branch.fill_covered(out, positions.salted(self.salts[branch]), arguments, covers, found[branch][0])
+        if result is None:
+            return None
+        cost, others = result
+        return total([cost, _fill_lanes(self, others, out, positions, arguments)]) if others.size else cost
+
+    def _test_for(self, branch: VectorMethod, arguments: Arguments) -> Covers | None:
+        """Return the test of whether a branch is the first to cover its operands, if that can be traced."""
+        names = branch.setup.names
+        forms = tuple(form_of(each, "") for each in branch.operands(arguments)[: len(names)])
+
+        def covers(operands: Sequence[Real]) -> Real:
+            values = dict(zip(names, operands, strict=False))
+            *earlier, own = (each.covers(values, {}) for each in self.branches[: self.branches.index(branch) + 1])
+            return functools.reduce(lambda left, taken: left & np.logical_not(taken), earlier, own)
+
+        if (branch, forms) not in self._tests:
+            mapped = Map.traced(lambda *operands: covers(operands), forms, branch.meter)
+            self._tests[branch, forms] = covers if mapped and not mapped.tables else None
+        return self._tests[branch, forms]
 
     fill_standard = fill
 
@@ -154,6 +190,15 @@ class HybridMethod(Method):
             result = point.branch(branch.name, covered & ~taken, trace, result)
             taken = taken | covered
         return result
+
+
+def _fill_lanes(
+    method: Method, lanes: NDArray[np.intp], out: NDArray[Any], positions: Positions, arguments: Arguments
+) -> Cost:
+    part = temporary((lanes.size, *out.shape[1:]), out.dtype)
+    cost = method.fill(part, positions[lanes], arguments[lanes])
+    out[lanes] = part
+    return cost
 
 
 def hybrid_method(distribution: str, name: str, branches: Sequence[Method], **declared: Unpack[Declarations]) -> Method:

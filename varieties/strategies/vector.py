@@ -15,8 +15,9 @@ from varieties.engine.positions import Positions, Supply
 from varieties.engine.runtime.tiers import Meter
 from varieties.engine.tracing.operands import forms_of
 from varieties.engine.vector.attempts import Attempt, Outcomes
+from varieties.engine.vector.compiled_attempts import Covers
 from varieties.errors import PluginError
-from varieties.math import Real, where
+from varieties.math import Real
 from varieties.strategies.arguments import Arguments
 from varieties.strategies.method import Cost, Declarations, Method, one_at_a_time
 from varieties.strategies.setups import Constants, Setup, leaves
@@ -59,53 +60,44 @@ class VectorMethod(Method):
             return self._cost(attempt.fill(out, supply, self.operands(arguments)))
         return super().fill(out, supply, arguments)
 
-    def fill_where(self, wanted: NDArray[Any], out: NDArray[Any], positions: Positions, arguments: Arguments) -> Any:
-        """Run over all the positions, which is faster than over a list. The others' attempts aren't retried."""
-        if not (attempt := self.fused(arguments, out.dtype.kind == "i", masked=True)):
-            return None
-        lane = int(wanted.argmax())
-        substitutes = [arguments.values[name][lane] for name in self.setup.names if name in arguments.shapes]
-        attempts = attempt.fill(out, positions, [*self.operands(arguments), wanted.astype(np.int64), *substitutes])
-        return self._cost(attempts - (len(out) - int(np.count_nonzero(wanted))))
+    def fill_covered(
+        self, out: NDArray[Any], positions: Positions, arguments: Arguments, covers: Covers, example: int
+    ) -> tuple[Cost, NDArray[np.intp]] | None:
+        """Fill the positions whose `operands` pass a test, as those of the lane `example` do.
+
+        Return the cost and the other lanes, which now hold anything. Return None if compiled code can't do it.
+        """
+        attempt = self.fused(arguments, out.dtype.kind == "i")
+        result = attempt.fill_covered(out, positions, self.operands(arguments), covers, example) if attempt else None
+        return result and (self._cost(result[0]), result[1])
 
     def operands(self, arguments: Arguments) -> list[Any]:
         """Return the operands of the fused attempt: the set-up's parameters, then any location and scale."""
         values, (location, scale, _) = arguments.values, arguments.placement
         return [values[name] for name in self.setup.names] + [each for each in (location, scale) if each is not None]
 
-    def fused(self, arguments: Arguments, discrete: bool, masked: bool = False) -> Attempt | None:
-        """Return the set-up, the attempt, the scale and the location as one program, if the set-up is branch-free.
-
-        A masked one also takes a column that marks the wanted positions, and a substitute for each column of
-        parameters. The other positions use the substitutes, so the method never sees parameters outside its range.
-        """
+    def fused(self, arguments: Arguments, discrete: bool) -> Attempt | None:
+        """Return the set-up, the attempt, the scale and the location as one program, if the set-up is branch-free."""
         values, (location, scale, _) = arguments.values, arguments.placement
-        key = [discrete, masked, *values, *arguments.shapes]
+        key = [discrete, *values, *arguments.shapes]
         key += [getattr(each, "dtype", type(each)) for each in (location, scale, *values.values())]
         if (found := tuple(key)) not in self._fused:
-            self._fused[found] = self._fuse(arguments, discrete, masked)
+            self._fused[found] = self._fuse(arguments, discrete)
         return self._fused[found]
 
-    def _fuse(self, arguments: Arguments, discrete: bool, masked: bool) -> Attempt | None:
+    def _fuse(self, arguments: Arguments, discrete: bool) -> Attempt | None:
         if not self.setup.traced(arguments):
             return None
         names, operands = self.setup.names, self.operands(arguments)
         present = [each is not None for each in arguments.placement[:2]]
-        columns = [k for k, name in enumerate(names) if name in arguments.shapes]
 
         def attempt(inputs: Sequence[Real], symbols: Sequence[Real]) -> Outcomes:
             rest = iter(symbols)
             parameters = [next(rest) for _ in names]
-            location, scale = (next(rest) if each else None for each in present)
-            wanted = next(rest) != 0 if masked else None
-            for k, substitute in zip(columns, rest, strict=False):
-                parameters[k] = where(wanted, parameters[k], substitute)
+            placement = Placement(*(next(rest) if each else None for each in present))
             outcomes = self._call(inputs, self.setup(*parameters))
-            placed = [(Placement(location, scale).apply(value), accepted) for value, accepted in outcomes]
-            return [(where(wanted, x, 0), ~wanted | accepted) for x, accepted in placed] if masked else placed  # type: ignore[operator]
+            return [(placement.apply(value), accepted) for value, accepted in outcomes]
 
-        if masked:
-            operands += [np.ones(1, np.int64), *(operands[k][0] for k in columns)]
         reads = ["column" if isinstance(each, np.ndarray) else "shared" for each in operands]
         whole = Attempt(self.label, self.inputs, attempt, operands, reads, discrete, self.meter)
         return whole if whole.program else None

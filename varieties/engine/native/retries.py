@@ -7,6 +7,9 @@ doubt take their inputs to the queue, for the test in full. One driver serves al
 
 A light method would spend much of its time on the buffer, so it has one loop for input and attempt together.
 The driver tries that loop on a long span, and goes back to tiles if it rejects anything.
+
+For a branch of a hybrid, the first pass also marks the lanes whose parameters belong to other branches. The driver
+skips those lanes, and lists them for its caller.
 """
 
 from __future__ import annotations
@@ -45,10 +48,12 @@ ATTEMPTS_A_CALL = 2**22
 class Request(NamedTuple, Generic[Field]):
     """The first words of a driver's request.
 
-    After them come each input's two loops, for a range and for a list, and then the operands.
+    After them come each input's two loops, for a range and for a list, and then the operands. A driver that
+    skips lanes also takes the number of its first lane, the length and the address of the list so far, and a
+    substitute for each column.
     """
 
-    scratch: Field  # the driver leaves the counts of values done and of attempts in its first two words
+    scratch: Field  # the driver leaves three counts at its start: lanes done, attempts, and lanes skipped
     out: Field
     key: Field  # for listed positions, this and `extra` may be addresses of columns
     extra: Field
@@ -69,6 +74,7 @@ class Layout(NamedTuple):
     rejects: bool
     squeezes: bool
     pairs: bool
+    skips: bool
 
     @property
     def has_spans(self) -> bool:
@@ -76,7 +82,7 @@ class Layout(NamedTuple):
 
     @property
     def scratch_words(self) -> int:
-        return BUFFER * (12 + 2 * self.inputs + len(self.reads)) + 2 * len(self.reads)
+        return BUFFER * (13 + 2 * self.inputs + len(self.reads)) + 2 * len(self.reads)
 
 
 def scratch_memory(words: int) -> NDArray[np.int64]:
@@ -101,6 +107,12 @@ class _Driver:
         self.block = 4 if layout.pairs else 2  # the positions that share one of Philox's
         self.input_loops = [(next(words), next(words)) for _ in range(layout.inputs)]
         self.operands = [[next(words) for _ in range(1 + (read == "table"))] for read in layout.reads]
+        self.skipped = builder.variable(0)
+        if layout.skips:
+            self.first_lane = next(words)
+            self.skipped.set(next(words))
+            self.skipped_lanes = next(words)
+            self.substitutes = [next(words) for read in layout.reads if read == "column"]
 
         self.buffers = 1
         self.inputs = [self.buffer() for _ in range(layout.inputs)]
@@ -108,7 +120,7 @@ class _Driver:
         self.without_inputs = builder.variable(0)  # the number of queued lanes that still need fresh inputs
         self.bitmap, self.waiting, self.tries = self.buffer(), self.buffer(), self.buffer()
         self.queued, self.attempts = builder.variable(0), builder.variable(0)
-        self.zeros = self.buffer()
+        self.skipped_bitmap, self.zeros = self.buffer(), self.buffer()
         self.arguments = self.request.scratch.offset(layout.scratch_words - BUFFER - 2 * len(layout.reads))
         if layout.listed:
             with builder.for_range(count.min(TILE)) as i:
@@ -139,7 +151,8 @@ class _Driver:
             if layout.rejects:
                 with builder.if_then(self.queued.get() > 0):
                     self.retry()
-        self.request.scratch[0], self.request.scratch[1] = done.get(), self.attempts.get()
+        for k, counter in enumerate((done, self.attempts, self.skipped)):
+            self.request.scratch[k] = counter.get()
         builder.ret(0)
 
     def buffer(self) -> Word:
@@ -186,18 +199,18 @@ class _Driver:
             self.pause.set(self.pause.get() * 8)
 
     def attempt(self, loop: Word, inputs: list[Word], operands: list[list[Word]], out: Word, count: Word) -> None:
-        words = [*inputs, *(word for operand in operands for word in operand), out, self.bitmap]
+        words = [*inputs, *(word for operand in operands for word in operand), out, self.bitmap, self.skipped_bitmap]
         status = self.call(loop, [*words], count)
         with self.builder.if_then(status.ne(0), unlikely=True):
             self.builder.ret(status)
         self.attempts.set(self.attempts.get() + count)
 
     @contextlib.contextmanager
-    def each_rejected(self, count: Word) -> Iterator[Word]:
+    def each_marked(self, bitmap: Word, count: Word) -> Iterator[Word]:
         builder = self.builder
         with builder.for_range(count, 64) as first:
             unused = first + 64 - (first + 64).min(count)
-            bits = builder.variable((self.bitmap[first >> 6] << unused) >> unused)
+            bits = builder.variable((bitmap[first >> 6] << unused) >> unused)
             with builder.while_loop(lambda: bits.get().ne(0)):
                 word = bits.get()
                 yield first + Word(builder, builder.call("i64", "llvm.cttz.i64", ("i64", word), ("i1", "true")))
@@ -226,9 +239,15 @@ class _Driver:
             inputs = [buffer.offset(within) for buffer in self.inputs]
         pairs = zip(self.operands, self.layout.reads, strict=True)
         operands = [[words[0].offset(first)] if read == "column" else words for words, read in pairs]
+        if self.layout.skips:
+            operands.append(self.substitutes)
         self.attempt(self.request.first_loop, inputs, operands, self.request.out.offset(first), size)
+        if self.layout.skips:
+            with self.each_marked(self.skipped_bitmap, size) as i:
+                self.skipped_lanes[self.skipped.get()] = self.first_lane + first + i
+                self.skipped.set(self.skipped.get() + 1)
         if self.layout.rejects:
-            with self.each_rejected(size) as i:
+            with self.each_marked(self.bitmap, size) as i:
                 if self.layout.squeezes:
                     self.attempts.set(self.attempts.get() - 1)
                     for kept, drawn in zip(self.queued_inputs, inputs, strict=True):
@@ -263,6 +282,6 @@ class _Driver:
         with builder.for_range(count) as i:
             self.request.out[self.waiting[i]] = values[i]
         self.queued.set(0)
-        with self.each_rejected(count) as i:
+        with self.each_marked(self.bitmap, count) as i:
             self.enqueue(self.waiting[i], self.tries[i] + 1)
         self.without_inputs.set(self.queued.get())

@@ -19,7 +19,7 @@ from varieties.engine.runtime.tiers import Meter, inside_a_method, native_price
 from varieties.engine.tracing.operands import as_numpy, at_lanes, forms_of
 from varieties.engine.tracing.programs import LANES
 from varieties.engine.tracing.symbols import NotBranchFree, Symbol, as_symbol, convert, to_int64_checked
-from varieties.engine.vector.compiled_attempts import CompiledAttempt, Failure
+from varieties.engine.vector.compiled_attempts import CompiledAttempt, Covers, Failure
 from varieties.errors import PluginError, SamplingError
 from varieties.math.primitives import MOST_STEPS
 from varieties.sources import Source
@@ -149,6 +149,18 @@ class Attempt:
             lanes = slice(first, first + LANES)
             attempts += self._fill_on_arrays(out[lanes], positions[lanes], at_lanes(operands, self.reads, lanes))
         return attempts
+
+    def fill_covered(
+        self, out: NDArray[Any], positions: Positions, operands: Sequence[Any], covers: Covers, example: int
+    ) -> tuple[int, NDArray[np.intp]] | None:
+        """See `CompiledAttempt.fill_covered`. On the first tier, do nothing and return None."""
+        compiled = self.compiled
+        if not (compiled and self.meter.compiles(self.seconds(len(out)), native_price, compiled.program.portable)):
+            return None
+        try:
+            return compiled.fill_covered(out, positions, operands, covers, example)
+        except Failure as failure:
+            raise self._error_for(failure.args[0]) from None
 
     def tier(self, count: int) -> tuple[bool, str]:
         """Return whether so many values would be made by compiled code, and why."""

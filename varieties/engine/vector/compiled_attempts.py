@@ -6,19 +6,25 @@ import functools
 import operator
 import threading
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
+import numpy as np
 from numpy.typing import NDArray
 
 from varieties.engine import philox
 from varieties.engine.native import elementwise, jit, retries
 from varieties.engine.positions import Positions
+from varieties.engine.runtime.temporaries import temporary
 from varieties.engine.runtime.threads import checkpoint
 from varieties.engine.tracing.operands import at_lanes
 from varieties.engine.tracing.operations import Op
 from varieties.engine.tracing.programs import Program, placeholder
-from varieties.engine.tracing.symbols import SQUEEZE, Symbol, ancestors, as_symbol
+from varieties.engine.tracing.symbols import SQUEEZE, Symbol, ancestors, as_symbol, substituted
 from varieties.engine.vector import bounds, memos
+from varieties.math import primitives
+
+Covers: TypeAlias = Callable[[Sequence[Any]], Any]
+"""A branch-free test of an attempt's operands."""
 
 SHORT_PROGRAM = 80
 """A method of fewer steps is light: it runs in one loop with its input."""
@@ -66,19 +72,36 @@ class CompiledAttempt:
         self.kinds = (*kinds, philox.PARITY) if self.pairs else kinds
         self._symbols = [*inputs, *[parity] * self.pairs, *operands]
         accepted = self._results[1]
-        self.program = self._program(accepted)
+        self.program = Program(self._symbols, self._outputs(accepted))
         self.rejects = not (accepted.operation == Op.CONSTANT and accepted.data)
-        self._drivers: dict[tuple[bool, ...], Driver] = {}
+        self._drivers: dict[tuple[bool, bool, bool, Covers | None], Driver] = {}
 
-    def _program(self, condition: Symbol) -> Program:
+    def _outputs(self, condition: Symbol) -> list[Symbol]:
+        """Return the value, whether it is rejected, and whether it is accepted but doesn't fit its type."""
         value, _, fits = self._results
-        return Program(self._symbols, [value, ~condition, condition & ~fits])
+        return [value, ~condition, condition & ~fits]
+
+    def _compile(self, symbols: Sequence[Any], outputs: Sequence[Symbol]) -> int:
+        """Compile an attempt for a stream's uniforms. The first tier also meets a source's, which may be nearer 0."""
+        program = bounds.settle(Program(symbols, outputs), self._uniforms_among(symbols))
+        reads = ("column",) * len(self.kinds) + self.reads + ("shared",) * (len(symbols) - len(self._symbols))
+        return elementwise.compile_loop(program, reads, ("column", "bitmap", "flag", "bitmap")[: len(outputs)])
 
     def _loop(self, condition: Symbol) -> int:
-        """Compile the attempt for a stream's uniforms. The first tier also meets a source's, which may be nearer 0."""
-        program = bounds.settle(self._program(condition), self._uniforms_among(self._symbols))
-        reads = ("column",) * len(self.kinds) + self.reads
-        return elementwise.compile_loop(program, reads, ("column", "bitmap", "flag"))
+        return self._compile(self._symbols, self._outputs(condition))
+
+    def _skipping_loop(self, condition: Symbol, covers: Covers) -> int:
+        """Compile the attempt with a last output that marks the lanes to skip.
+
+        They run on substitutes for the columns, so that the method never sees parameters outside its range.
+        """
+        operands = self._symbols[len(self.kinds) :]
+        covered = as_symbol(covers(operands))
+        columns = [each for each, read in zip(operands, self.reads, strict=True) if read == "column"]
+        substitutes = [placeholder(each.type) for each in columns]
+        safe = {x.serial: primitives.where(covered, x, other) for x, other in zip(columns, substitutes, strict=True)}
+        value, rejected, unfit = substituted(self._outputs(condition), safe)
+        return self._compile([*self._symbols, *substitutes], [value, covered & rejected, covered & unfit, ~covered])
 
     @functools.cached_property
     def _memo(self) -> memos.Memo | None:
@@ -87,18 +110,25 @@ class CompiledAttempt:
     def _uniforms_among(self, drawn: Sequence[Any]) -> list[Any]:
         return [each for each, kind in zip(drawn, self.kinds, strict=False) if kind == "uniform"]
 
-    def driver(self, listed: bool = False, keyed: bool = False, large: bool = False) -> Driver:
-        """Return the compiled code for a kind of positions, and for `large` calls or for the rest."""
-        key = listed, keyed, large
+    def driver(
+        self, listed: bool = False, keyed: bool = False, large: bool = False, covers: Covers | None = None
+    ) -> Driver:
+        """Return the compiled code for a kind of positions, and for `large` calls or for the rest.
+
+        With `covers`, it skips the lanes whose operands fail that test.
+        """
+        key = listed, keyed, large, covers
         if key not in self._drivers:
             accepted = self._results[1]
             first_test = squeeze_only(accepted)
-            squeezes = first_test is not accepted
-            layout = retries.Layout(len(self.kinds), self.reads, listed, keyed, self.rejects, squeezes, self.pairs)
+            squeezes, skips = first_test is not accepted, covers is not None
+            layout = retries.Layout(
+                len(self.kinds), self.reads, listed, keyed, self.rejects, squeezes, self.pairs, skips
+            )
             light = large and layout.has_spans and len(self.program.steps) < SHORT_PROGRAM
-            full = self._loop(accepted)
-            loops = [self._span_loop() if light else 0, self._loop(first_test) if squeezes else full, full]
-            inputs = []
+            first = self._skipping_loop(first_test, covers) if covers else self._loop(first_test)
+            retry = self._loop(accepted) if squeezes or (skips and self.rejects) else first
+            loops, inputs = [self._span_loop() if light else 0, first, retry], []
             for kind in self.kinds:
                 inputs.append(0 if listed else _range_loop(kind, self.pairs))
                 inputs.append(_list_loop(kind, self.pairs, keyed) if listed or self.rejects else 0)
@@ -130,9 +160,33 @@ class CompiledAttempt:
         """Fill a contiguous array, and return the number of attempts."""
         if self._memo and (table := self._memo.table(operands, len(out))) is not None:
             return self._with_a_table.fill(out, positions, [*operands, table])
-        keyed, attempts = positions.keyed, 0
+        return self._run(out, positions, operands)[0]
+
+    def fill_covered(
+        self, out: NDArray[Any], positions: Positions, operands: Sequence[Any], covers: Covers, example: int
+    ) -> tuple[int, NDArray[np.intp]]:
+        """Fill the lanes whose operands pass a test, as those of the lane `example` do.
+
+        Return the number of attempts, and the other lanes, which now hold anything.
+        """
+        columns = (each for each, read in zip(operands, self.reads, strict=True) if read == "column")
+        others = temporary((len(out),), np.intp)
+        words = [jit.address_of(others), *(jit.word_of(each[example]) for each in columns)]
+        attempts, skipped = self._run(out, positions, operands, covers, words)
+        return attempts - skipped, others[:skipped]
+
+    def _run(
+        self,
+        out: NDArray[Any],
+        positions: Positions,
+        operands: Sequence[Any],
+        covers: Covers | None = None,
+        last_words: Sequence[int] = (),
+    ) -> tuple[int, int]:
+        """Call the driver until it is done. Return the number of attempts, and of lanes that it skipped."""
+        keyed, size, attempts, skipped = positions.keyed, len(out), 0, 0
         listed = keyed or positions.listed is not None
-        driver = self.driver(listed, keyed, len(out) >= LARGE)
+        driver = self.driver(listed, keyed, size >= LARGE, covers)
         scratch, scratch_address = _scratch_memory(driver.scratch_words)
         while True:
             kept: list[Any] = []
@@ -143,12 +197,13 @@ class CompiledAttempt:
             if keyed:
                 where[:2] = map(jit.address_of, where[:2])
             words = elementwise.operand_words(operands, self.reads, kept)
+            words += [size - len(out), skipped, *last_words] if covers else []
             status = driver.call(jit.pack(driver.request(scratch_address, jit.address_of(out), where, words)), len(out))
             if status:
                 raise Failure(status)
-            done, attempts = scratch[0], attempts + scratch[1]
+            done, attempts, skipped = scratch[0], attempts + scratch[1], scratch[2]
             if done == len(out):
-                return attempts
+                return attempts, skipped
             checkpoint()
             rest = slice(done, None)
             out, positions, operands = out[rest], positions[rest], at_lanes(operands, self.reads, rest)
