@@ -150,11 +150,20 @@ def test_each_picture_has_a_script_and_each_script_is_shown():
     assert shown == {script.stem for script in ROOT.glob("docs/pictures/*.py")}
 
 
-def test_the_docstrings_examples_run():
+def docstrings():
     modules = [importlib.import_module(each.name) for each in pkgutil.walk_packages(vr.__path__, "varieties.")]
-    tests = [
-        test for module in (vr, *modules) for test in doctest.DocTestFinder().find(module, globs={"vr": vr, "np": np})
-    ]
+    finder = doctest.DocTestFinder()
+    return [test for module in (vr, *modules) for test in finder.find(module, globs={"vr": vr, "np": np})]
+
+
+def test_the_docstrings_examples_fit_the_screen():
+    examples = [example for test in docstrings() for example in test.examples]
+    shown = "".join(textwrap.indent(example.source, ">>> ") + example.want for example in examples)
+    assert [line for line in shown.splitlines() if cell_len(line) > WIDTH] == []
+
+
+def test_the_docstrings_examples_run():
+    tests = docstrings()
     assert sum(bool(test.examples) for test in tests) > 20
     for test in tests:
         assert not doctest.DocTestRunner(optionflags=FLAGS).run(test).failed, test.name

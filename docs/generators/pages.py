@@ -13,14 +13,22 @@ import distributions
 import latex2mathml.converter
 from mkdocs.structure.files import File
 
-import varieties as vr
 from varieties.plots.figures import rendered
+from varieties.registry import default_registry
+from varieties.registry.descriptions import KINDS, kind_of_family
 
 
 def on_config(config: Any) -> Any:
     section = next(entry for entry in config.nav if "Distributions" in entry)
-    pages = ({name: f"distributions/{name}.md"} for name in vr.distributions())
-    section["Distributions"] = [*(f"distributions/{each}.md" for each in ("index", "methods", "bibliography")), *pages]
+    groups = {kind: [] for kind in KINDS}
+    for family in default_registry().distributions():
+        groups[kind_of_family(family)].append({family.name: f"distributions/{family.name}.md"})
+    section["Distributions"] = [
+        {"Overview": "distributions/index.md"},
+        "distributions/methods.md",
+        "distributions/bibliography.md",
+        *({kind.capitalize(): pages} for kind, pages in groups.items()),
+    ]
     return config
 
 
@@ -52,6 +60,7 @@ def with_mathml(content: str) -> str:
 
     def convert(match: re.Match[str]) -> str:
         display = "block" if match[1] == "div" else "inline"
-        return latex2mathml.converter.convert(html.unescape(match[2]), display=display)
+        mathml = latex2mathml.converter.convert(html.unescape(match[2]), display=display)
+        return f'<{match[1]} class="formula">{mathml}</{match[1]}>'
 
     return re.sub(r'(?s)<(span|div) class="arithmatex">\\[(\[](.*?)\\[)\]]</\1>', convert, content)
