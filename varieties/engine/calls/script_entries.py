@@ -7,7 +7,7 @@ integer. Like the entry of a plan, it holds the GIL, and hands whatever it can't
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from typing import Any, NamedTuple, cast
 
 import numpy as np
@@ -47,11 +47,11 @@ class Body(NamedTuple):
     names: tuple[str, ...] = ()
 
     @functools.cache  # noqa: B019  (compiled code is never unloaded)
-    def compiled(self, laws: Hashable) -> Compiled:
+    def compiled(self, laws: object) -> Compiled:
         """Compile it, with the registry in which it finds the laws that it draws from."""
         return compile_script(self.script, self.letters, self.out, laws)
 
-    def entry(self, laws: Hashable, otherwise: Callable[..., Any]) -> Callable[..., Any]:
+    def entry(self, laws: object, otherwise: Callable[..., Any]) -> Callable[..., Any]:
         """Return the built-in function, which hands the calls that it can't make to `otherwise`."""
         script, memory = self.compiled(laws), np.empty((len(self.letters) + 1) * MOST_NUMBERS + WORK)
         own = [script.address, jit.address_of(script.links.table), jit.address_of(memory)]
