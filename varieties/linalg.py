@@ -44,9 +44,8 @@ LARGEST_SCALAR, LARGEST_UNBLOCKED = 12, 256
 LONGEST_SHORT_ROW = 24
 """NumPy is slow along rows up to this length, so `normalize_rows` compiles a loop for each."""
 
-_matmul_meter, _cholesky_meter, _householder_meter, _rows_meter = map(
-    Meter, ("matmul", "cholesky", "householder_product", "normalize_rows")
-)
+_meter = Meter("Linear algebra")
+"""The functions share it, since a program that multiplies much also sets up its factors often."""
 
 
 def matmul(a: ArrayLike, b: ArrayLike, *, upper: bool = False) -> NDArray[np.float64]:
@@ -73,7 +72,7 @@ def matmul(a: ArrayLike, b: ArrayLike, *, upper: bool = False) -> NDArray[np.flo
     stack = left.shape[:-2] if right.ndim == 2 else np.broadcast_shapes(left.shape[:-2], right.shape[:-2])
     (m, k), n = left.shape[-2:], right.shape[-1]
     out = temporary((*stack, m, n))
-    if not (out.size and k) or not _matmul_meter.compiles(k * (3e-6 + 2e-9 * out.size), native_price):
+    if not (out.size and k) or not _meter.compiles(k * (3e-6 + 2e-9 * out.size), native_price):
         out[...] = 0.0
         with np.errstate(all="ignore"):
             for term in range(k):
@@ -162,7 +161,7 @@ def cholesky(matrix: ArrayLike) -> NDArray[np.float64]:
     given = _square("cholesky", matrix)
     dimension, variances = given.shape[-1], np.diagonal(given, axis1=-2, axis2=-1)
     negligible = np.ascontiguousarray(4 * dimension * 2.0**-52 * variances)
-    if given.size and _cholesky_meter.compiles(dimension * (1.2e-5 + 2e-9 * given.size), native_price):
+    if given.size and _meter.compiles(dimension * (1.2e-5 + 2e-9 * given.size), native_price):
         upper, unexplained = _transposed(given), variances.copy()
         if dimension <= LARGEST_UNBLOCKED:
             _eliminate(upper, unexplained, negligible, 0, dimension)
@@ -278,7 +277,7 @@ def householder_product(vectors: ArrayLike, weights: ArrayLike) -> NDArray[np.fl
     if factors.shape != rows.shape[:-1]:
         raise ParameterError(f"householder_product needs weights of shape {rows.shape[:-1]}, got {factors.shape}.")
     out = temporary(rows.shape)
-    if out.size and _householder_meter.compiles(dimension * (2e-6 * dimension + 1e-9 * out.size), native_price):
+    if out.size and _meter.compiles(dimension * (2e-6 * dimension + 1e-9 * out.size), native_price):
         width = 4 * jit.target().lanes
         strip = scratch_memory(dimension * width)
         words = [*map(jit.address_of, (rows, factors, out, strip)), dimension]
@@ -313,7 +312,7 @@ def normalize_rows(matrix: ArrayLike) -> NDArray[np.float64]:
     if rows.ndim < 2:
         raise ParameterError(f"normalize_rows needs a matrix or a stack of them, got shape {rows.shape}.")
     out, length = temporary(rows.shape), rows.shape[-1]
-    if length <= LONGEST_SHORT_ROW and rows.size > LANES and _rows_meter.compiles(1e-9 * rows.size, native_price):
+    if length <= LONGEST_SHORT_ROW and rows.size > LANES and _meter.compiles(1e-9 * rows.size, native_price):
         matrices.compiled_shares(length)(jit.pack([jit.address_of(rows), jit.address_of(out)]), rows.size // length)
         return out
     with np.errstate(all="ignore"):

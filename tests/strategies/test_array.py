@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import varieties as vr
+from varieties.engine.runtime.tiers import compile_mode
 
 
 def in_pieces(method, edges, start=0):
@@ -83,3 +84,19 @@ def test_a_method_cannot_change_the_callers_array():
 def test_a_default_cannot_hide_a_parameter(make):
     with pytest.raises(vr.PluginError, match="gives the parameter 'shape' a default"):
         vr.sample("gamma", shape=5, method=make("gamma", "defaulted")(lambda rng, shape=1.0: shape), rng=1)
+
+
+@pytest.mark.parametrize("rearrange", [np.transpose, np.flip, np.asarray])
+@pytest.mark.parametrize("discrete", [False, True])
+def test_a_method_may_return_any_view_of_a_draw_that_lies_in_the_output(rearrange, discrete):
+    name, parameters = ("multinomial", {"trials": 1}) if discrete else ("dirichlet", {})
+    parameters["weights" if discrete else "alpha"], drawn = np.ones(150), []
+
+    @vr.array_method(name, "rearranged", portable=True)
+    def rearranged(rng):
+        values = rng.sample("integers", high=1000, size=150) if discrete else rng.uniform(150)
+        drawn.append(values.copy())
+        return rearrange(values)
+
+    with compile_mode("always"):
+        assert (vr.sample(name, method=rearranged, size=150, rng=1, **parameters) == rearrange(drawn[0])).all()

@@ -17,7 +17,7 @@ from varieties.engine.tracing.operands import read_only
 from varieties.errors import PluginError
 from varieties.math import Real
 from varieties.strategies.arguments import Arguments
-from varieties.strategies.batch import Batch, TracedBatch
+from varieties.strategies.batch import TracedBatch, batch_for
 from varieties.strategies.method import Cost, Declarations, Method, one_at_a_time
 from varieties.strategies.placing import place
 
@@ -59,24 +59,26 @@ class ArrayMethod(Method):
     def fill(self, out: NDArray[Any], supply: Supply, arguments: Arguments) -> Cost:
         if supply.sequential:
             return super().fill(out, supply, arguments)
-        values, cost = self._draw(out.shape, supply, arguments)
+        values, cost = self._draw(out, supply, arguments)
         place(out, values, arguments.placement, self.label)
         return cost
 
     def fill_standard(self, out: NDArray[Any], supply: Supply, arguments: Arguments) -> Cost:
         if supply.sequential and len(out) > 1:
             return one_at_a_time(self.fill_standard, out, supply, arguments)
-        values, cost = self._draw(out.shape, supply, arguments)
+        values, cost = self._draw(out, supply, arguments)
         store(out, values, self.label)
         return cost
 
-    def _draw(self, shape: tuple[int, ...], supply: Supply, arguments: Arguments) -> tuple[NDArray[Any], Cost]:
-        rng = Batch(supply, shape[0], arguments.laws, self.label)
+    def _draw(self, out: NDArray[Any], supply: Supply, arguments: Arguments) -> tuple[NDArray[Any], Cost]:
+        rng, shape = batch_for(out, supply, arguments.laws, self.label), out.shape
         constants = self._constants(arguments)
         with np.errstate(all="ignore"):
             values = np.asarray(self.function(rng, *constants))
         if values.shape != shape:
             raise PluginError(f"{self.label} must return an array of shape {shape}, got {values.shape}.")
+        if not values.flags.c_contiguous and np.may_share_memory(values, out):
+            values = values.copy()  # storing a rearranged view of the output would overwrite what is yet to be read
         return values, (len(rng), rng.uniforms_used)
 
     def value_at(self, point: Point, arguments: Arguments, discrete: bool) -> tuple[Real, Real]:

@@ -74,6 +74,7 @@ class Batch:
     ) -> None:
         self._supply, self._size, self._laws, self._label = supply, size, laws, label
         self._ledger, self._lanes = ledger or _Ledger(size, [0.0]), lanes
+        self._spare: NDArray[Any] | None = None
 
     def __len__(self) -> int:
         return self._size
@@ -101,7 +102,7 @@ class Batch:
         law = self._laws.law(distribution, **keywords)
         shape, supply = self._next(size)
         law.require_fit(shape)
-        out = temporary((math.prod(shape), *law.value_shape), np.int64 if law.discrete else np.float64)
+        out = self._empty((math.prod(shape), *law.value_shape), np.int64 if law.discrete else np.float64)
         if len(out):
             self._ledger.uniforms[0] += law.fill(out, supply, shape, 0)[1]
         return law.labelled(out).reshape(shape + law.value_shape)
@@ -167,6 +168,13 @@ class Batch:
         """Return the same positions with independent randomness, for one purpose. Asking twice replays."""
         return self._fresh(self._supply.salted(hash_key(f"purpose:{name}")).derived(0, PURPOSE), self._size)
 
+    def _empty(self, shape: tuple[int, ...], dtype: type) -> NDArray[Any]:
+        spare = self._spare
+        if spare is None or spare.size != math.prod(shape) or spare.dtype != dtype:
+            return temporary(shape, dtype)
+        self._spare = None
+        return spare.reshape(shape)
+
     def _fresh(self, supply: Supply, size: int) -> Batch:
         return Batch(supply, size, self._laws, self._label, _Ledger(size, self._ledger.uniforms))
 
@@ -187,10 +195,21 @@ class Batch:
         shape, supply = self._next(size)
         count = math.prod(shape)
         self._ledger.uniforms[0] += count
-        out = temporary((count,), np.int64 if kind == "bits" else np.float64)
+        out = self._empty((count,), np.int64 if kind == "bits" else np.float64)
         if count:
             identity(kind).fill(out, supply.salted(INPUT_SALTS[kind]), ())
         return out.reshape(shape)
+
+
+def batch_for(out: NDArray[Any], supply: Supply, laws: LawMaker, label: str) -> Batch:
+    """Return the batch of an array method whose values will be stored in `out`.
+
+    Its first draw of the same size is made there. That saves a temporary array, and the output's memory is fetched
+    while the processor is busy drawing.
+    """
+    rng = Batch(supply, len(out), laws, label)
+    rng._spare = out
+    return rng
 
 
 class TracedBatch:
