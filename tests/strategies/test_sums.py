@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import varieties as vr
-from varieties.engine.calls.sums import CompiledSums
 from varieties.engine.native import jit
 from varieties.engine.runtime.tiers import compile_mode
+from varieties.strategies import sums
 
 COUNTS = np.append(np.random.default_rng(1).poisson(6, 500), [0, 1, 5000])
 COMPILED = {
@@ -36,7 +36,7 @@ def test_it_adds_the_terms_of_repeat_from_left_to_right(name):
     expected = [np.append(0, each).cumsum()[-1] for each in terms], rng.uniforms_used
     for mode in ("never", "always"):
         assert total_and_cost(law, vr.Stream(5).mirror(), mode) == expected
-    assert bool(law.arguments.memo.get(CompiledSums)) == (name in COMPILED)
+    assert bool(sums._loops.get(law)) == (name in COMPILED)
 
 
 def test_laws_that_differ_in_their_parameters_share_machine_code():
@@ -44,6 +44,12 @@ def test_laws_that_differ_in_their_parameters_share_machine_code():
     loaded, law = len(jit._addresses), vr.law("lognormal", mean=3, sigma=0.5)
     assert total_and_cost(law, 1, "always") == total_and_cost(law, 1, "never")
     assert len(jit._addresses) == loaded
+
+
+def test_each_entry_of_an_array_law_has_its_own_loop():
+    laws = vr.law("lognormal", mean=[1, 5], sigma=[1, 2])
+    for k in range(2):
+        assert total_and_cost(laws[k], 1, "always") == total_and_cost(laws[k], 1, "never")
 
 
 def test_a_term_that_overflows_is_reported():

@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, Protocol, Self
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
 
+from varieties.engine.calls.points import Point, Result
 from varieties.engine.calls.sums import MOST_TERMS, CompiledSums
 from varieties.engine.positions import NESTED, Positions, Supply
 from varieties.engine.runtime.temporaries import temporary
 from varieties.engine.runtime.threads import checkpoint
 from varieties.engine.runtime.tiers import Meter, native_price
 from varieties.errors import ValueOverflowError
+from varieties.strategies.method import Cost, Method
 
 BLOCK = 2**16
 """So many terms of a sum are added up at a time. It sets the rounding, so it must never change."""
@@ -21,10 +24,31 @@ BLOCK = 2**16
 SECONDS_A_TERM = 1e-8
 """About what it costs to lay out a term's position, store the term and add it."""
 
+
+class Summand(Protocol):
+    """What a sum needs of a `Law`."""
+
+    method: Method
+    discrete: bool
+    batch_shape: tuple[int, ...]
+    labels: NDArray[Any] | None
+
+    def __getitem__(self, index: NDArray[np.intp]) -> Self: ...
+
+    def fill(self, out: NDArray[Any], supply: Supply, shape: tuple[int, ...], first: int) -> Cost: ...
+
+    def labelled(self, values: NDArray[Any]) -> NDArray[Any]: ...
+
+    def value_at(self, point: Point) -> Result: ...
+
+
+# Not in a law's memo, which the entries of an array law share.
+_meters: WeakKeyDictionary[Summand, Meter] = WeakKeyDictionary()
+_loops: WeakKeyDictionary[Summand, CompiledSums | None] = WeakKeyDictionary()
 _compiled_methods: set[str] = set()
 
 
-def sums(law: Any, supply: Supply, counts: NDArray[np.int64], label: str) -> tuple[NDArray[Any], float]:
+def sums(law: Summand, supply: Supply, counts: NDArray[np.int64], label: str) -> tuple[NDArray[Any], float]:
     """Return the sum of `counts[i]` values of a law for each position i, and how many uniforms that took."""
     terms = int(counts.sum() - counts[counts > MOST_TERMS].sum())
     if not (isinstance(supply, Positions) and terms and (compiled := _compiled_form(law, terms))):
@@ -35,25 +59,25 @@ def sums(law: Any, supply: Supply, counts: NDArray[np.int64], label: str) -> tup
     return totals, uniforms + compiled.uniforms_a_term * float(counts.sum() - counts[left].sum())
 
 
-def _compiled_form(law: Any, terms: int) -> CompiledSums | None:
+def _compiled_form(law: Summand, terms: int) -> CompiledSums | None:
     """Return a law's compiled loop, if it has one and that pays by now."""
     if law.discrete or law.batch_shape:
         return None
-    memo, name = law.arguments.memo, law.method.label
-    meter = memo.setdefault(Meter, Meter(f"A sum of {name}"))
+    name = law.method.label
+    meter = _meters.setdefault(law, Meter(f"A sum of {name}"))
     # Once a method's machine code is loaded, another of its laws need only be traced.
     if not meter.compiles(SECONDS_A_TERM * terms, lambda: native_price() + 0.1 * (name not in _compiled_methods)):
         return None
-    if CompiledSums not in memo:
+    if law not in _loops:
         try:
-            memo[CompiledSums] = CompiledSums(law.value_at, meter)
+            _loops[law] = CompiledSums(law.value_at, meter)
             _compiled_methods.add(name)
         except Exception:  # drawing term by term will meet any real error again, and report it
-            memo[CompiledSums] = None
-    return memo[CompiledSums]
+            _loops[law] = None
+    return _loops[law]
 
 
-def _term_by_term(law: Any, supply: Supply, counts: NDArray[np.int64], label: str) -> tuple[NDArray[Any], float]:
+def _term_by_term(law: Summand, supply: Supply, counts: NDArray[np.int64], label: str) -> tuple[NDArray[Any], float]:
     is_whole = law.discrete and (law.labels is None or law.labels.dtype.kind in "iub")
     totals, whole_totals, uniforms = np.zeros(len(counts)), np.zeros(len(counts) * is_whole, np.int64), 0.0
     for lanes, sizes, first in _pieces(counts):
