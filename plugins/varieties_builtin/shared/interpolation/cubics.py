@@ -66,7 +66,8 @@ def cubic_at(v: Real, cubics: Floats, shift: Real) -> Real:
     """Return the value at a signed tail; NaN where no cubic serves."""
     bits, last_bits = abs(v).view(np.int64), (2**52 - 1) >> (52 - shift)
     # Bitwise, since traced code checks each sum and product of integers for overflow.
-    row = (bits - (LEAST_TAIL_BITS - 1 - last_bits)) >> (shift - 3) & ~7 | where(v < 0.0, 4, 0)
+    first_cell = LEAST_TAIL_BITS - (last_bits + 1)
+    row = (((bits - first_cell) >> (shift - 3)) & ~7) | where(v < 0.0, 4, 0)  # 8 times the cell, and the side
     t = (bits & last_bits) * (1.0 / (last_bits + 1))
     c0, c1, c2, c3 = (lookup(cubics, row | k) for k in range(4))
     return c0 + t * (c1 + t * (c2 + t * c3))

@@ -52,7 +52,6 @@ class Surrogate:
             cuts = self._between(starts[failed], ends[failed], np.linspace(0, 1, PARTS + 1)[:, None])
             before = misfit[failed]
         kept = np.hstack(panels)
-        kept = kept[:, np.argsort(kept[0])]
         self._starts, self._ends, self._coefficients = kept[0], kept[1], kept[2:]
         dense = self._between(self._starts, self._ends, np.linspace(0, 1, 6 * WIDEST_RANGE)[:, None]).ravel()
         self.points, self.tails = np.hstack([*points, [dense, self(dense)]])
