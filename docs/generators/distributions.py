@@ -136,8 +136,8 @@ def parameters_section(described: dict[str, Any]) -> Iterator[str]:
         for each in described["parameters"]
     ]
     yield from ("## Parameters", table(["Name", "Meaning", "Domain", "Default"], rows))
-    if rules := dict.fromkeys(described["rules"]):
-        yield from ("It also needs:", "".join(f"- {text(rule)}\n" for rule in rules))
+    if rules := [text(rule) for rule in dict.fromkeys(described["rules"])]:
+        yield "It also needs:\n\n- " + "\n- ".join(rules) if rules[1:] else f"It also needs {rules[0]}."
 
 
 def mathematics(expression: str) -> str:
@@ -164,7 +164,7 @@ def moments_section(family: vr.Distribution) -> Iterator[str]:
         else:
             way = f"`law.{moment}()` computes it." if law.has(moment) else "Estimate it from a sample."
             rows.append([label, f"There is no formula here. {way}"])
-    yield from ("## Support and moments", table(["Property", "Value"], rows))
+    yield from ("## Support and moments", *(f"**{label}:** {words}" for label, words in rows))
     used = {
         name for each in (facts.get("mean"), facts.get("variance"), *where.values()) if each for name in names_in(each)
     }

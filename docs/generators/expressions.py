@@ -115,7 +115,7 @@ def call(name: str, arguments: list[ast.expr]) -> str:
 def cases(node: ast.expr) -> str:
     rows = []
     while isinstance(node, ast.IfExp):
-        rows.append(rf"{typeset(node.body).text} & \text{{if }} {typeset(node.test).text}")
+        rows.append((typeset(node.body).text, rf"\text{{if }} {typeset(node.test).text}"))
         node = node.orelse
-    rows.append(rf"{typeset(node).text} & \text{{otherwise}}")
-    return r"\begin{cases} " + r" \\ ".join(rf"\displaystyle {row}" for row in rows) + r" \end{cases}"
+    rows.append((typeset(node).text, r"\text{otherwise}"))
+    return r"\begin{cases} " + r" \\ ".join(rf"{{\displaystyle {a}}} & {b}" for a, b in rows) + r" \end{cases}"

@@ -84,7 +84,6 @@ CALLS = {
     "weibull": "weibull_min(shape, 0, scale)",
     "wishart": "wishart(df, scale)",
     "zipf": "zipf(exponent)",
-    "zipfian": "zipfian(exponent, count)",
 }
 
 
