@@ -165,7 +165,7 @@ def case_for(family, call):
 
 
 def assert_same_law(law, theirs):
-    """Compare each entry, and the product of the first two. In all, a right call fails with a chance below 1e-9."""
+    """Compare each entry, and the product of the first two. A right call fails with a chance below 1e-9."""
     ours, theirs = law.sample(DRAWS, rng=1).reshape(DRAWS, -1), np.reshape(theirs, (DRAWS, -1))
     ours, theirs = (np.column_stack([x, x[:, :2].prod(axis=1)]) for x in (ours, theirs))
     gaps = [stats.ks_2samp(a, b, method="asymp").statistic for a, b in zip(ours.T, theirs.T, strict=True)]

@@ -114,7 +114,7 @@ def example(family: vr.Distribution, call: str) -> str:
 def definition(family: vr.Distribution) -> Iterator[str]:
     yield "## Definition"
     # The names of its symbols get a line of their own if one line would be too wide.
-    lines = family.density.split(r" \quad ", 1) if len(family.density) > 110 else [family.density]
+    lines = family.density.split(r" \quad ") if len(family.density) > 110 else [family.density]
     yield from (f"$$\n{line}\n$$" for line in lines)
     roles = {"scale": "multiplied by `{}`", "location": "shifted by `{}`"}
     names = {role: role if role in family.parameters else each for role, each in family.placing.items()}

@@ -8,7 +8,7 @@ from typing import NamedTuple
 CONDITION, SUM, PRODUCT, POWER, ATOM = range(5)
 """How tightly a piece holds together. A looser one needs parentheses inside a tighter."""
 
-SYMBOLS = {name: f"\\{name}" for name in ("pi", "xi", "mu", "nu", "delta", "zeta", "Gamma", "Psi")} | {
+SYMBOLS = {name: f"\\{name}" for name in ("pi", "xi", "nu", "delta", "zeta", "Gamma", "Psi")} | {
     "inf": r"\infty",
     "euler": r"\gamma",
     "digamma": r"\psi",

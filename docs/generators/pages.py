@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import os
 import re
 import runpy
 from pathlib import Path
@@ -19,6 +20,7 @@ from varieties.registry.descriptions import KINDS, kind_of_family
 
 
 def on_config(config: Any) -> Any:
+    os.environ["VARIETIES_PLUGINS"] = "none"  # the manual is of the built-in distributions, whatever is installed
     section = next(entry for entry in config.nav if "Distributions" in entry)
     groups = {kind: [] for kind in KINDS}
     for family in default_registry().distributions():

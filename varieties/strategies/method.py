@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from varieties.distribution.rules import ParameterFunction, Range, Rule
 from varieties.engine.calls.points import Point
-from varieties.engine.positions import Positions, Supply
+from varieties.engine.positions import Supply
 from varieties.engine.tracing.guards import Untraceable
 from varieties.errors import PluginError
 from varieties.math import Real
@@ -175,10 +175,6 @@ class Method(ABC):
     @abstractmethod
     def fill_standard(self, out: NDArray[Any], supply: Supply, arguments: Arguments) -> Cost:
         """Fill such an array with values of the standard form."""
-
-    def fill_where(self, wanted: NDArray[Any], out: NDArray[Any], positions: Positions, arguments: Arguments) -> Any:
-        """Fill the positions of a mask, with anything elsewhere. Return the cost, or None if it has no way to."""
-        return None
 
     def tier(self, arguments: Arguments, discrete: bool, count: int) -> tuple[str, str]:
         """Return the tier on which it would make so many values, and the reason."""

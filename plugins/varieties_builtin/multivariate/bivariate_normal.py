@@ -60,7 +60,8 @@ bivariate_normal = vr.Distribution(
     summary="Two correlated normals.",
     density=r"f(x) = \frac{e^{-(z_1^2 - 2\rho z_1 z_2 + z_2^2) / (2 - 2\rho^2)}}"
     r"{2\pi\sigma_1\sigma_2\sqrt{1 - \rho^2}},"
-    r" \quad z_k = (x_k - \mu_k) / \sigma_k,\ \mu_k = \mathrm{mean}k,\ \sigma_k = \mathrm{sd}k",
+    r" \quad z_k = (x_k - \mu_k) / \sigma_k,"
+    r"\ \mu = (\mathrm{mean1}, \mathrm{mean2}),\ \sigma = (\mathrm{sd1}, \mathrm{sd2})",
     value_shape=(2,),
     functions=lambda _, mean1, mean2, sd1, sd2, rho: PairFunctions(pair(mean1, mean2), pair(sd1, sd2), rho),
     example={"rho": 0.5},
