@@ -53,9 +53,8 @@ def _compiled(element: str) -> Callable[[bytes, int], int]:
             name = f"llvm.masked.store.v{WIDTH}{'f32' if element == 'float' else element}.p0"
             builder.call("void", name, (narrow, values), ("ptr", target), ("i32", 1), (mask, wanted))
             unfit = builder.value(f"and {mask} {unfit}, {wanted}")
-        with builder.if_then(
-            builder.word(f"zext i{WIDTH} {builder.value(f'bitcast {mask} {unfit} to i{WIDTH}')} to i64").ne(0), True
-        ):
+        bits = builder.value(f"bitcast {mask} {unfit} to i{WIDTH}")
+        with builder.if_then(builder.value(f"icmp ne i{WIDTH} {bits}, 0"), unlikely=True):
             builder.ret(0)
 
     with builder.for_range(count, PIECE) as first:
@@ -68,7 +67,6 @@ def _compiled(element: str) -> Callable[[bytes, int], int]:
             fields.span_loop[0] = 0
         whole = size & -WIDTH
         with builder.for_range(whole, WIDTH) as index:
-            builder.prefetch(out.pointer(first + index + PIECE, element))
             store(index, first, None)
         with builder.if_then(whole < size):
             store(whole, first, builder.first_lanes(size - whole, WIDTH))
