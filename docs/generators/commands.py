@@ -31,14 +31,19 @@ def commands_of(group: Any, path: str) -> Iterator[tuple[str, Any]]:
         yield from commands_of(command, words) if hasattr(command, "list_commands") else [(words, command)]
 
 
+def with_code(words: str) -> str:
+    """Put each option in a code span, which the site keeps on one line."""
+    return re.sub(r"`[^`]*`|(?<![\w-])(--[a-z][\w-]*|-[a-z]\b)", lambda m: f"`{m[1]}`" if m[1] else m[0], words)
+
+
 def section(path: str, command: Any, shown: str) -> str:
     rows = [
         [
             ", ".join(f"`{each}`".replace(" ", "\N{NO-BREAK SPACE}") for each in label.split(", ")),
-            meaning.replace("|", "\\|"),
+            with_code(meaning).replace("|", "\\|"),
         ]
         for listed in entries(command.params).values()
         for label, meaning in listed
     ]
-    parts = [f"## {path}", f"```text\n{usage(command, path)}\n```", *paragraphs(command.help), shown]
+    parts = [f"## {path}", f"```text\n{usage(command, path)}\n```", *map(with_code, paragraphs(command.help)), shown]
     return "\n\n".join([*parts, table(["Argument", "Meaning"], rows), ""])

@@ -31,7 +31,7 @@ SourceName = Annotated[
         "--source",
         metavar="NAME",
         help="Take the uniform numbers from a generator in `varieties source list`, such as randu or "
-        "'lcg --a 5 --c 3 --m 16'. Its seed is --seed, or else a new one for each run.",
+        "`'lcg --a 5 --c 3 --m 16'`. Its seed is --seed, or else a new one for each run.",
         autocompletion=_source_names,
     ),
 ]
@@ -39,7 +39,7 @@ SourceWords = Annotated[
     list[str] | None,
     typer.Argument(
         metavar="SOURCE [--NAME VALUE]...",
-        help="A name from `varieties source list` and that source's options, as in lcg --a 16807 --m 2^31-1 --seed 7. "
+        help="A name from `varieties source list` and that source's options, as in `lcg --a 5 --m 31 --seed 7`. "
         "Without --seed, it starts from the same fixed seed each time.",
         autocompletion=_source_names,
         show_default=False,
