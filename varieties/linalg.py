@@ -104,15 +104,15 @@ def _add_product(out: Matrix, a: Matrix, b: Matrix, upper: Literal["b", "out"] |
     """
     rows_at_once, width = matrices.tile_of(*out.shape)
     add, out_row = matrices.compiled_product(rows_at_once, width, True), out.strides[0] // 8
-    copies = len(a) > FEW_ROWS or b.strides[1] != 8
-    depth = TERMS if copies else FEW_TERMS
+    packs = len(a) > FEW_ROWS or b.strides[1] != 8 or not b.flags.aligned
+    depth = TERMS if packs else FEW_TERMS
     for term in range(0, len(b), depth):
         checkpoint()
         first = min(term, out.shape[1]) if upper == "b" else 0
         terms, targets = b[term : term + depth, first:], out[:, first:]
         k, whole = len(terms), terms.shape[1] // width
         strips, rest = terms[:, : whole * width].reshape(k, whole, width).swapaxes(0, 1), terms[:, whole * width :]
-        if copies:
+        if packs:
             strips, rest = np.ascontiguousarray(strips), np.ascontiguousarray(rest)
         for row in range(0, len(a), ROWS):
             left = np.ascontiguousarray(a[row : row + ROWS, term : term + depth])
