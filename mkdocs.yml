@@ -20,7 +20,8 @@ exclude_docs: |
   pictures/*.py
 
 plugins:
-  - search
+  - search:
+      separator: '[\s\-,:;=()\[\]"/]+|\.(?!\d)'  # so that "truncate" finds truncate=(0, 1)
   - mkdocstrings:
       handlers:
         python:

@@ -44,6 +44,13 @@ def on_files(files: Any, config: Any) -> Any:
     return files
 
 
+def on_page_markdown(markdown: str, page: Any, **_: Any) -> str:
+    """Rank the API reference below the guides in a search. It repeats words such as "seed" for every function."""
+    if page.file.src_uri.startswith("api/"):
+        page.meta["search"] = {"boost": 0.2}
+    return markdown
+
+
 def on_page_content(content: str, **_: Any) -> str:
     return with_mathml(with_whole_words(content))
 
