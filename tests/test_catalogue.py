@@ -131,12 +131,16 @@ def test_the_formulas_give_the_laws_own_moments(family):
             np.testing.assert_allclose(shown, own.ravel(), 1e-7, 1e-12 * size + 1e-300, err_msg=f"{moment} of {law}")
 
 
-@each_family(lambda family: not family.multivariate)
+def condition_of(family):
+    facts = FACTS.get(family.name, {})
+    return "True" if facts.get("values") in ("All real numbers", "All integers") else facts.get("support")
+
+
+@each_family(lambda family: not family.multivariate and condition_of(family))
 @mpmath.workdps(60)
 def test_the_support_is_the_laws_own(family):
-    facts = FACTS[family.name]
-    condition = facts.get("support") or {"All real numbers": "True", "All integers": "True"}.get(facts["values"])
-    for law in laws_of(family) if condition else ():
+    condition = condition_of(family)
+    for law in laws_of(family):
         support, names = law.support, namespace_of(law)
         ends = [mpmath.mpf(end) for end in (support.low, support.high) if end is not None and abs(end) < math.inf]
         steps = [1 if law.discrete else 1e-9 * max(abs(end), 1) for end in ends]

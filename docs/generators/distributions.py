@@ -105,7 +105,11 @@ def example_call(described: dict[str, Any]) -> str:
 def example(family: vr.Distribution, call: str) -> str:
     """Return a session that makes the call, with what it really gives."""
     functions = {each.__name__: each for each in family.example.values() if callable(each)}
-    typed = [*(listings.source_of(each, described=True) + "\n" for each in functions.values()), call]
+    typed = [
+        "import varieties as vr",
+        *(listings.source_of(each, described=True) + "\n" for each in functions.values()),
+        call,
+    ]
     with np.printoptions(suppress=True):
         output = repr(eval(call, {"vr": vr, **functions}))
     return "\n".join(["```pycon", *(">>> " + each.replace("\n", "\n... ") for each in typed), output, "```"])
@@ -259,7 +263,7 @@ def properties(method: vr.Method, described: dict[str, Any]) -> str:
     bounds = {"optional": "; it takes bounds", "required": "; it needs bounds"}.get(method.truncation, "")
     lines = {
         "Range": text(described["range"]) + bounds,
-        "Error": "" if method.exact else f"up to {error:.2g} in the CDF" if error else "it is approximate at times",
+        "Error": "" if method.exact else f"its CDF is off by up to {error:.4g}" if error else "it may be approximate",
         "Accepted": "" if acceptance in (None, 1) else f"{100 * acceptance:.3g}% of attempts",
         "Portable": "" if method.portable else "no, its values agree between machines only to rounding",
         "Reference": bibliography.linked(method.citation),

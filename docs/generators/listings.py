@@ -146,36 +146,48 @@ def inputs_comment(method: vr.Method, function: FunctionType) -> str:
     return comment(f"Inputs: {', '.join(kinds)}.") + "\n"
 
 
-def listing_of(method: vr.Method, seen: set[object]) -> Listing:
-    """Return a method's source, short of the parts in `seen`, to which it adds its own."""
-    function = python_function(method)
+def setup_of(method: vr.Method) -> FunctionType | None:
+    """Return a method's set-up, unless it has none or only hands the parameters on."""
     setup = getattr(method, "setup", None)
     setup = python_function(getattr(setup, "function", setup))
-    if setup and isinstance(definition_of(setup).body, ast.Name):  # it only hands the parameters on
-        setup = None
-    is_lambda = setup and setup.__code__.co_name == "<lambda>"
-    own = {setup: "# The set-up.\n" + source_of(setup, "setup" if is_lambda else "")} if setup else {}
-    own[function] = inputs_comment(method, function) + source_of(function, described=True)
+    return None if setup is None or isinstance(definition_of(setup).body, ast.Name) else setup
 
-    parts: tuple[list[str], list[str]] = [], []
-    constants: tuple[list[str], list[str]] = [], []
-    queue, visited, lines = [(each, own[each]) for each in reversed(own)], set(own), 0
-    for each, source in queue:  # it grows, so the nearest callees come first
-        folded = each not in own and lines > 0 and lines + source.count("\n") > OPEN_LINES
-        if each.__code__ not in seen and (each in own or lines < MOST_LINES):
-            parts[folded].insert(0 if each is setup else len(parts[folded]), source)
-            lines += 0 if each in own else source.count("\n") + 1
-            seen.add(each.__code__)
-            named = (f"{name} = {value!r}" for name, value in references(each) if name.isupper() and is_constant(value))
-            constants[folded].extend(text for text in dict.fromkeys(named) if text not in seen)
-            seen.update(constants[folded])
-        for name, value in references(each):
-            if (callee := python_function(value)) and callee not in visited:
-                visited.add(callee)
-                queue.append((callee, source_of(callee, name, described=name == "finish")))
-    shown, folded = ("\n\n".join(["\n".join(a), *b]).strip() for a, b in zip(constants, parts, strict=True))
+
+def callees(roots: list[FunctionType]) -> Iterator[tuple[FunctionType, str]]:
+    """Yield each function that these reach, the nearest first, with the name by which it is called."""
+    queue = list(roots)
+    for caller in queue:  # it grows
+        for name, value in references(caller):
+            if (callee := python_function(value)) and callee not in queue:
+                queue.append(callee)
+                yield callee, name
+
+
+def unseen_code(sources: dict[FunctionType, str], seen: set[object]) -> str:
+    """Return the functions and then their constants that aren't in `seen`, and add them to it."""
+    new = {each.__code__: source for each, source in sources.items() if each.__code__ not in seen}
+    named = (pair for each in sources for pair in references(each) if pair[0].isupper() and is_constant(pair[1]))
+    constants = [line for line in dict.fromkeys(f"{name} = {value!r}" for name, value in named) if line not in seen]
+    seen.update(new, constants)
+    return "\n\n".join([*new.values(), "\n".join(constants)]).strip()
+
+
+def listing_of(method: vr.Method, seen: set[object]) -> Listing:
+    """Return a method's source. `seen` has what the earlier branches of its hybrid showed."""
+    function, setup = python_function(method), setup_of(method)
+    shown: dict[FunctionType, str] = {}
+    if setup:
+        shown[setup] = "# The set-up.\n" + source_of(setup, "setup" if setup.__code__.co_name == "<lambda>" else "")
+    shown[function] = inputs_comment(method, function) + source_of(function, described=True)
+    folded: dict[FunctionType, str] = {}
+    lines = 0
+    for callee, name in callees(list(reversed(shown))):
+        if lines < MOST_LINES and callee.__code__ not in seen:
+            source = source_of(callee, name)
+            (folded if lines and lines + source.count("\n") > OPEN_LINES else shown)[callee] = source
+            lines += source.count("\n") + 1
     path = Path(function.__code__.co_filename).as_posix()
-    return Listing(shown, folded, path[path.rindex("varieties_builtin/") :])
+    return Listing(unseen_code(shown, seen), unseen_code(folded, seen), path[path.rindex("varieties_builtin/") :])
 
 
 def formatted(sources: list[str], width: int = WIDTH) -> list[str]:

@@ -7,7 +7,9 @@ import re
 
 
 def text(words: str) -> str:
-    return re.sub(r"([*_|\[\]\\])", r"\\\1", html.escape(words, quote=False))
+    """Return plain text as Markdown, with a power such as x**2 or x**(a - 1) raised."""
+    raised = re.sub(r"\*\*(?:\(([^()]*)\)|(-?\w+))", r"<sup>\1\2</sup>", html.escape(words, quote=False))
+    return re.sub(r"([*_|\[\]\\])", r"\\\1", raised)
 
 
 def table(columns: list[str], rows: list[list[str]]) -> str:

@@ -222,6 +222,7 @@ hybrid = vr.hybrid_method(
     The shapes of independent gammas add, so the total of n claims is a single gamma with n times the shape. The time
     therefore doesn't grow with the number of claims. No claims give exactly 0, and at power 1 every claim is the same.
     One attempt draws both the count and the total, and is thinned so that its chance doesn't depend on the count.
+    The branches depend on `claims`, the mean number of claims.
     """,
 )
 
