@@ -121,6 +121,8 @@ class Interval:
         """
         above, below = "<" if self.open_low else "<=", "<" if self.open_high else "<="
         if self.low is not None and self.high is not None:
+            if above == below == "<=" and not np.ndim(self.low) and np.array_equal(self.low, self.high):
+                return f"{name} = {show(self.low)}"
             text = f"{show(self.low)} {above} {name} {below} {show(self.high)}"
         elif self.low is not None:
             text = f"{name} {above.replace('<', '>')} {show(self.low)}"
