@@ -52,7 +52,6 @@ CALLS = {
     "logistic": "logistic(location, scale)",
     "lognormal": "lognorm(sigma, 0, np.exp(mean))",
     "lomax": "lomax(shape, 0, scale)",
-    "matrix-normal": "matrix_normal(mean, row_cov, column_cov)",
     "multinomial": "multinomial(trials, p)",
     "multivariate-hypergeometric": "multivariate_hypergeom(colors, draws)",
     "multivariate-normal": "multivariate_normal(mean, cov, allow_singular=True)",
