@@ -1,7 +1,11 @@
 """Large draws on one thread, beside NumPy, SciPy, MKL and randompack."""
 
 import importlib
+import os
+import subprocess
+import sys
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy import stats
@@ -29,12 +33,38 @@ def with_methods(name, methods, *arguments):
     return [numpy_style(name, *arguments, method=method) for method in methods]
 
 
+def mkl_generators():
+    mkl = optional("mkl_random")
+    return [mkl.MKLRandomState(1, brng=name) for name in ("SFMT19937", "MT19937", "ARS5", "MCG59")] if mkl else []
+
+
+class MklGammas(NamedTuple):
+    """MKL's gammas for an array of shapes in a range. mkl_random 1.5 corrupts the heap, so they get a process."""
+
+    low: float
+    high: float
+
+    def seconds(self):
+        """Return the best time, or None if the process crashed first."""
+        child = subprocess.run([sys.executable, __file__, *map(str, self)], capture_output=True, text=True, check=False)
+        return min(map(float, child.stdout.split()), default=None)
+
+    def time_here(self):
+        shapes = np.random.default_rng(0).uniform(*self, SIZE)
+        for rng in mkl_generators():
+            print(race({"mkl": partial(rng.standard_gamma, shapes)}, budget=0.5)["mkl"], flush=True)
+        os._exit(0)  # freeing memory could crash
+
+
 def equicorrelated(dimension):
     return 0.5 * np.eye(dimension) + 0.5
 
 
 def table():
-    """Yield a label, a size, our arguments, and each peer's ways: functions of its generator and the size."""
+    """Yield a label, a size, our arguments, and each peer's ways: functions of its generator and the size.
+
+    A row whose label is in parentheses stays out of the summary.
+    """
     setup, normals = np.random.default_rng(0), ("ICDF", "BoxMuller2")
     shapes, means = setup.uniform(1, 10, SIZE), setup.uniform(10, 1000, SIZE)
     trials, chances = setup.integers(10, 1000, SIZE), setup.uniform(0.05, 0.95, SIZE)
@@ -58,7 +88,9 @@ def table():
     for shape in (0.5, 2.5):
         yield row(f"gamma({shape})", law("gamma", shape=shape), numpy_style("standard_gamma", shape),
                   pack=numpy_style("gamma", shape=shape))  # fmt: skip
-    yield row("gamma, shapes 1 to 10", law("gamma", shape=shapes), numpy_style("standard_gamma", shapes))
+    yield row(
+        "gamma, shapes 1 to 10", law("gamma", shape=shapes), numpy_style("standard_gamma", shapes), MklGammas(1, 10)
+    )
     yield row("beta(2, 3)", law("beta", a=2, b=3), numpy_style("beta", 2, 3), pack=numpy_style("beta", a=2, b=3))
     yield row("chi-square(5)", law("chi-square", df=5), numpy_style("chisquare", 5), pack=numpy_style("chi2", nu=5))
     yield row("student-t(5)", law("student-t", df=5), numpy_style("standard_t", 5), pack=numpy_style("t", nu=5))
@@ -94,12 +126,16 @@ def table():
     ours = law("normal", mean=centres, truncate=(lows, lows + 2))
     yield row("truncated normal, arrays (SciPy)", ours, truncnorm, None)
 
-
-def further_rows():
-    """Rows that stay out of the summary."""
-    mixed, rng = np.random.default_rng(0).uniform(0.5, 10, SIZE), np.random.default_rng(1)
-    yield "gamma(2.5) by Cheng", {"shape": 2.5, "method": "cheng"}, partial(rng.standard_gamma, 2.5, SIZE)
-    yield "gamma, shapes 0.5 to 10", {"shape": mixed}, partial(rng.standard_gamma, mixed)
+    cheng = law("gamma", shape=2.5, method="cheng")
+    yield row("(gamma(2.5) by Cheng)", cheng, numpy_style("standard_gamma", 2.5), None)
+    # These arrays span a hybrid's switch, as the binomial's do: shape 1 for the gamma, and mean 10 for the Poisson.
+    shapes = np.random.default_rng(0).uniform(0.5, 10, SIZE)
+    ours = law("gamma", shape=shapes)
+    yield row("(gamma, shapes 0.5 to 10)", ours, numpy_style("standard_gamma", shapes), MklGammas(0.5, 10))
+    for low, high in ((1, 100), (0, 20)):
+        means = setup.uniform(low, high, SIZE)
+        yield row(f"(Poisson, means {low} to {high})", law("poisson", mean=means), numpy_style("poisson", means),
+                  with_methods("poisson", ("POISNORM", "PTPE"), means))  # fmt: skip
 
 
 def calls(ways, generators, size):
@@ -108,8 +144,7 @@ def calls(ways, generators, size):
 
 
 def run(only=""):
-    mkl, pack = optional("mkl_random"), optional("randompack")
-    mkls = [mkl.MKLRandomState(1, brng=name) for name in ("SFMT19937", "MT19937", "ARS5", "MCG59")] if mkl else []
+    mkls, pack = mkl_generators(), optional("randompack")
     packs = [pack.Rng(name) for name in ("x256++simd", "sfc64simd")] if pack else []
     default, fastest = np.random.default_rng(1), np.random.Generator(np.random.SFC64(1))
     columns = "Varieties", "NumPy", "NumPy, SFC64", "MKL", "randompack", "× NumPy", "× best native"
@@ -118,23 +153,23 @@ def run(only=""):
     for label, size, ours, numpy, mkl_ways, pack_ways in table():
         if only not in label:
             continue
+        is_apart = isinstance(mkl_ways, MklGammas)
         best = race({
             "ours": partial(vr.sample, size=size, rng=1, threads=1, **ours),
             "numpy": calls(numpy, [default], size),
             "sfc": calls(numpy, [fastest], size),
-            "mkl": calls(mkl_ways, mkls, size),
+            "mkl": [] if is_apart else calls(mkl_ways, mkls, size),
             "pack": calls(pack_ways, packs, size),
         })  # fmt: skip
+        if is_apart and mkls and (seconds := mkl_ways.seconds()):
+            best["mkl"] = seconds
         native = min((best[name] for name in ("mkl", "pack") if name in best), default=None)
-        ratios.append(best["numpy"] / best["ours"])
-        sfc_ratios.append(best["sfc"] / best["ours"])
-        native_ratios += [native / best["ours"]] if native else []
+        if not label.startswith("("):
+            ratios.append(best["numpy"] / best["ours"])
+            sfc_ratios.append(best["sfc"] / best["ours"])
+            native_ratios += [native / best["ours"]] if native else []
         times = (best[name] * 1e9 / size if name in best else None for name in ("ours", "numpy", "sfc", "mkl", "pack"))
-        line(label, *times, ratios[-1], native and native / best["ours"])
-    for label, ours, numpy in further_rows():
-        if only in label:
-            best = race({"ours": partial(vr.sample, "gamma", size=SIZE, rng=1, threads=1, **ours), "numpy": numpy})
-            line(f"({label})", best["ours"] * 1e3, best["numpy"] * 1e3, "", "", "", best["numpy"] / best["ours"], "")
+        line(label, *times, best["numpy"] / best["ours"], native and native / best["ours"])
     fill = race({"fill": lambda: np.empty(SIZE).fill(1.0)})["fill"]
     print(f"\nFilling memory: {fill * 1e9 / SIZE:.2f} ns a value.")
     for name, found in (("NumPy's default generator", ratios), ("NumPy on SFC64", sfc_ratios)):
@@ -142,3 +177,7 @@ def run(only=""):
             print(f"Against {name}: geometric mean {geometric_mean(found):.1f}×, least {min(found):.1f}×.")
     if native_ratios:
         print(f"Ahead of MKL and randompack on {sum(each > 1 for each in native_ratios)} of {len(native_ratios)} rows.")
+
+
+if __name__ == "__main__":
+    MklGammas(*map(float, sys.argv[1:])).time_here()
