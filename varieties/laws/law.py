@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import itertools
 import operator
 from collections.abc import Iterator, Mapping, Sequence
 from types import MappingProxyType
@@ -23,11 +24,13 @@ from varieties.distribution.broadcasting import (
 from varieties.distribution.family import Distribution
 from varieties.distribution.functions import Functions
 from varieties.distribution.labels import require_ascending
-from varieties.distribution.parameters import LawMaker
+from varieties.distribution.parameters import LawMaker, Parameter
 from varieties.distribution.placement import UNPLACED
+from varieties.distribution.rules import Range
 from varieties.engine.calls.points import Point
 from varieties.engine.positions import Supply
 from varieties.engine.tracing.guards import Untraceable
+from varieties.engine.tracing.programs import LANES
 from varieties.engine.tracing.symbols import Symbol
 from varieties.errors import ParameterError
 from varieties.laws.functions import LawFunctions
@@ -45,7 +48,7 @@ from varieties.math import Real, maximum, minimum
 from varieties.strategies.arguments import Arguments
 from varieties.strategies.method import Cost, Method
 from varieties.validation.counts import Size
-from varieties.validation.intervals import everywhere, show
+from varieties.validation.intervals import Interval, everywhere, show
 
 
 class Catalogue(LawMaker, MethodFinder, Protocol):
@@ -157,7 +160,20 @@ class Law(LawFunctions, LawTransforms):
             return False
         if method.truncation != "never" and LOW not in values:
             values = in_own_units(self.distribution, values, self._parameters, UNBOUNDED)
-        return everywhere(method.covers(values, self.arguments.ranks))
+        return self._is_implied(method.valid, values) or everywhere(method.covers(values, self.arguments.ranks))
+
+    def _is_implied(self, valid: Range, values: dict[str, Any]) -> bool:
+        """Whether a range restricts only long arrays, and no more than the domains that they were checked against."""
+
+        def implied(name: str, interval: Interval) -> bool:
+            array = values.get(name)
+            if not (type(array) is np.ndarray and array.size > LANES and array is self._given.get(name)):
+                return False
+            parameter = self.distribution.parameters[name]
+            within = interval.least <= parameter.domain.least and parameter.domain.greatest <= interval.greatest
+            return within and type(parameter) is Parameter and parameter.numeric and not interval.integer
+
+        return bool(valid.intervals) and not valid.rules and all(itertools.starmap(implied, valid.intervals.items()))
 
     def _refusal(self, method: Method) -> ParameterError:
         name, bounded = self.distribution.name, self._bounded

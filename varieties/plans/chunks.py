@@ -116,6 +116,8 @@ def _fill(law: Law, flat: NDArray[Any], supply: Supply, shape: tuple[int, ...], 
         threads = 1
     doubles = bool(law.value_shape) and flat.size > 2 * threads * CHUNK  # vectors cost more Python for each chunk
     chunk = max((CHUNK << doubles) * count // flat.size, 1)
+    if not (converts or law.method.needs_temporaries) and set(law.arguments.shapes.values()) == {shape}:
+        chunk = max(chunk, min(4 * CHUNK, count // (2 * threads) + 1))  # the parameters are read where they are
     if straight:
         turns = max(-(-count // (threads * LARGE_CHUNK)), 4 if threads > 1 else 1)  # the threads end together
         chunk = max(chunk, -(-count // (threads * turns)))

@@ -11,6 +11,9 @@ import numpy as np
 from varieties.errors import PluginError
 from varieties.math.primitives import Traced
 
+LONG_ARRAY = 2**13
+"""From this size on, a pass over an array costs more than a few calls of NumPy."""
+
 
 def show(value: Any) -> str:
     """Return a short, exact text for a number or a small array."""
@@ -84,7 +87,7 @@ class Interval:
             return self._holds_traced(value)
         if not isinstance(value, np.ndarray):
             return bool(self.least <= value <= self.greatest and (not self.integer or value == math.floor(value)))
-        if not value.size:
+        if not value.size or (value.size > LONG_ARRAY and not finite and self._holds_from_zero(value)):
             return True
         # Two reductions settle the usual case, and otherwise tell which comparisons are needed.
         masks = [value == np.floor(value)] if self.integer and value.dtype.kind == "f" else []
@@ -96,6 +99,17 @@ class Interval:
             return True
         inside = functools.reduce(np.logical_and, masks)
         return True if inside.all() else inside
+
+    def _holds_from_zero(self, array: Any) -> bool:
+        """Settle in one pass that an array is inside an interval that starts at 0.
+
+        Read as unsigned integers, numbers from 0 on keep their order, and negative ones and NaN lie above them.
+        """
+        is_plain = array.dtype == np.int64 or (array.dtype == np.float64 and not self.integer)
+        if not (is_plain and np.ndim(self.least) == np.ndim(self.greatest) == 0 and self.least == 0):
+            return False
+        largest = array.view(np.uint64).max().view(array.dtype)
+        return bool(largest <= self.greatest and not np.signbit(largest))
 
     def _holds_traced(self, value: Any) -> Any:
         if value.dtype.kind == "f":
