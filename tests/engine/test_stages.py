@@ -3,11 +3,12 @@
 import numpy as np
 import pytest
 
+from varieties.engine import philox
 from varieties.engine.native import elementwise, jit, stages
 from varieties.engine.tracing.programs import Program, placeholder
 from varieties.engine.vector.bounds import settle
-from varieties.math import exp, floor, integer, log, sqrt, where
-from varieties.math.primitives import real
+from varieties.math import exp, floor, integer, log, lookup, sqrt, where
+from varieties.math.primitives import real, to_bits
 
 GUARD = -12345
 
@@ -36,14 +37,18 @@ def assert_same_bits(program, values):
 
 
 def deep(x):
+    """It has stages of both widths: narrow ones on floats, a wide one for Philox, and narrow ones again."""
     small, root = x < 1, sqrt(x)
-    return where(small, exp(log(root) / 3), log(1 + exp(-1 / root)) + x), x > 100
+    bits = to_bits(log(2 + root) / 3).view(np.uint64)
+    u = philox.unit(philox.philox(bits, bits, bits, bits)[0])
+    return where(small, exp(log(root * u) / 3), log(2 + exp(-1 / u)) + x), x > 100
 
 
 def test_a_deep_program_fills_any_length_in_place(lanes):
     program = traced(deep, "f")
     varying = [k for k in range(1, len(program.steps)) if program.steps[k].operands]
-    assert {each.registers for each in stages.split(program, varying)} == {4, 8}
+    widths = [each.width for each in stages.split(program, varying, 8)]
+    assert widths[0] == widths[-1] < max(widths)
     loop = compiled(program, writes=("column", "flag"))
     for size in (1, 7, 8, 33, 64, 65, 127, 128, 129, 161, 1000):
         values = np.linspace(99.5, 1e-310, size)  # the first result is above 100, and would be flagged if read again
@@ -69,6 +74,12 @@ def test_conversions_round_as_numpys_do(lanes):
     assert_same_bits(traced(lambda k: [real(k)], "i"), integers)
     floats = np.concatenate([integers + part for part in (0.0, 0.5, -0.75)] + [[-0.0, 5e-324, np.inf, -np.inf, np.nan]])
     assert_same_bits(traced(lambda x: [integer(x)], "f"), floats)
+
+
+@pytest.mark.parametrize("size", [1, 8, 9, 16, 17])
+def test_a_short_table_gives_each_entry(size):
+    table = np.arange(size) ** 2 + 0.5
+    assert_same_bits(traced(lambda k: [lookup(table, k)], "i"), np.arange(-2, 200) % 21 - 2)
 
 
 @pytest.mark.parametrize("factor", [3.0, 0.5])

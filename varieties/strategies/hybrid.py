@@ -150,7 +150,7 @@ class HybridMethod(Method):
 
         Its compiled code tests the parameters as it reads them, which saves several passes over long arrays.
         """
-        values, found = arguments.values, {}
+        values, found = arguments.values, dict[Method | None, list[int]]()
         if arguments.ranks or not all(isinstance(each, float | int | np.ndarray) for each in values.values()):
             return None
         for lane in (int(share * len(out)) for share in PROBES):

@@ -94,9 +94,9 @@ class VectorMethod(Method):
         def attempt(inputs: Sequence[Real], symbols: Sequence[Real]) -> Outcomes:
             rest = iter(symbols)
             parameters = [next(rest) for _ in names]
-            placement = Placement(*(next(rest) if each else None for each in present))
+            location, scale = (next(rest) if each else None for each in present)
             outcomes = self._call(inputs, self.setup(*parameters))
-            return [(placement.apply(value), accepted) for value, accepted in outcomes]
+            return [(Placement(location, scale).apply(value), accepted) for value, accepted in outcomes]
 
         reads = ["column" if isinstance(each, np.ndarray) else "shared" for each in operands]
         whole = Attempt(self.label, self.inputs, attempt, operands, reads, discrete, self.meter)

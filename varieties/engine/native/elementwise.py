@@ -74,9 +74,9 @@ class _Loop:
 
         once, varying = _by_frequency(program, self.sources)
         self.translator.run(program, self.shared, once)
-        planned = [stages.Stage(varying, 4)] if width or self.periods else stages.split(program, varying)
-        self.stages = [each.steps for each in planned]
-        self.widths = [width or each.registers * lanes for each in planned]
+        is_whole = width or self.periods
+        planned = [stages.Stage(varying, width or 4 * lanes)] if is_whole else stages.split(program, varying, lanes)
+        self.stages, self.widths = [each.steps for each in planned], [each.width for each in planned]
         self.needs = [self._needs(steps) for steps in self.stages]
         self.buffers = self._buffers()
         if len(planned) == 1:

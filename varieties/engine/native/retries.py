@@ -28,10 +28,10 @@ from varieties.engine.native.builder import Builder, Word
 
 Field = TypeVar("Field")
 
-TILE = 1024
-SPAN = 16 * TILE
+TILE = 2048
+SPAN = 8 * TILE
 AHEAD = 2048
-WORTH_A_PASS = 512
+WORTH_A_PASS = 1024
 BUFFER = TILE + WORTH_A_PASS + 72
 """Words in a buffer: a full queue, with room to spare and a length that spreads buffers over the cache."""
 

@@ -23,23 +23,24 @@ SHALLOWEST, DEEPEST = 20, 40
 """The range of a stage's depth, which is the cycles that its longest chain of steps takes."""
 
 FEWEST_STEPS = 15
-MOST_PASSED = 10
+MOST_PASSED = 12
 """Storing and loading more values than this costs more than a new stage saves."""
 
-MOST_STEPS_WIDE, MOST_CHAINS_WIDE = 130, 2.6
+SEARCH_WIDTH = 16
+"""A search takes as long as its slowest lane, so few lanes go through it together."""
 
 
 class Stage(NamedTuple):
-    """The indices of some steps, and how many vector registers go through them side by side."""
+    """The indices of some steps, and how many lanes go through them side by side."""
 
     steps: list[int]
-    registers: int
+    width: int
 
 
-def split(program: Program, indices: Sequence[int]) -> list[Stage]:
-    """Return stages for these steps of a program. There is at least one."""
+def split(program: Program, indices: Sequence[int], lanes: int) -> list[Stage]:
+    """Return one or more stages for these steps of a program, where a register has so many lanes."""
     if not indices:
-        return [Stage([], 4)]
+        return [Stage([], 4 * lanes)]
     schedule = _Schedule(program, indices)
     cuts = [0]
     for height in sorted({schedule.heights[k] for k in indices if schedule.latencies[k] >= SLOW}):
@@ -47,7 +48,8 @@ def split(program: Program, indices: Sequence[int]) -> list[Stage]:
         if pays and schedule.passed[height] <= MOST_PASSED:
             cuts.append(height)
     ranges = [each for low, high in itertools.pairwise([*cuts, schedule.top]) for each in schedule.halved(low, high)]
-    return [schedule.stage(steps) for each in reversed(ranges) if (steps := schedule.between(*each))]
+    parts = [schedule.between(*each) for each in reversed(ranges)]
+    return [Stage(steps, schedule.width(steps, lanes)) for steps in parts if steps]
 
 
 class _Schedule:
@@ -91,8 +93,9 @@ class _Schedule:
         cut = min(range(bottom + third, top - third), key=lambda at: (self.passed[at], abs(2 * at - bottom - top)))
         return self.halved(low, cut) + self.halved(cut, high) if self.passed[cut] <= MOST_PASSED else [(low, high)]
 
-    def stage(self, steps: list[int]) -> Stage:
-        """Few independent chains need many registers to hide their latency. With many chains, those would spill."""
-        starts = [self.heights[k] + self.latencies[k] for k in steps]
-        chains = sum(min(self.latencies[k], 3) for k in steps) / (max(starts) - min(starts) + 2)
-        return Stage(steps, 8 if chains <= MOST_CHAINS_WIDE and len(steps) <= MOST_STEPS_WIDE else 4)
+    def width(self, steps: list[int], lanes: int) -> int:
+        """Several registers hide each other's latency. Philox keeps few values, and has room for twice as many."""
+        bodies = [self.steps[k].data for k in steps if self.steps[k].operation == Op.LOOP]
+        if any(step.operation == Op.LOOP for body in bodies for step in body.steps):
+            return min(SEARCH_WIDTH, 4 * lanes)
+        return lanes * (8 if 2 * sum(self.steps[k].type == "u" for k in steps) >= len(steps) else 4)

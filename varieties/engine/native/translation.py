@@ -82,10 +82,10 @@ class Translator:
         return Vector(self.builder.widen(value.name, ELEMENTS[value.letter], width), value.letter, width)
 
     def shuffled(self, value: Vector, order: Sequence[int]) -> Vector:
-        lanes = f"<{value.width} x i32> {self.builder.integers(order, 'i32')}"
-        return value._replace(
-            name=self.builder.value(f"shufflevector {value.type} {value.name}, {value.type} poison, {lanes}")
-        )
+        """Return these lanes of a vector."""
+        lanes = f"<{len(order)} x i32> {self.builder.integers(order, 'i32')}"
+        name = self.builder.value(f"shufflevector {value.type} {value.name}, {value.type} poison, {lanes}")
+        return Vector(name, value.letter, len(order))
 
     def from_words(self, words: str, letter: str, width: int) -> Vector:
         """Read a vector of words as values. In memory, a bool takes a word too."""
@@ -173,6 +173,8 @@ class Translator:
 
     def _gather(self, table: Array, index: Vector, letter: str) -> Vector:
         builder, width = self.builder, index.width
+        if isinstance(table.size, int) and table.size <= 16 and width % 8 == 0 and "+avx512f" in jit.target().features:
+            return self.from_words(self._permuted(table.address, table.size, index), letter, width)
         pointers = builder.value(f"getelementptr i64, ptr {table.address.pointer()}, {index.type} {index.name}")
         words = builder.call(
             index.type,
@@ -183,6 +185,19 @@ class Translator:
             (index.type, "poison"),
         )
         return self.from_words(words, letter, width)
+
+    def _permuted(self, address: Word, size: int, index: Vector) -> str:
+        """Look up in a table that fits two registers of AVX-512, which is many times faster than a gather."""
+        builder, register = self.builder, "<8 x i64>"
+        masks = (builder.integers((int(k < size) for k in range(first, first + 8)), "i1") for first in (0, 8))
+        low, high = (builder.load_lanes(address.pointer(8 * k), 8, mask) for k, mask in enumerate(masks))
+        result = "poison"
+        for first in range(0, index.width, 8):
+            part = (register, self.shuffled(index, range(first, first + 8)).name)
+            words = builder.call(register, "llvm.x86.avx512.vpermi2var.q.512", (register, low), part, (register, high))
+            parts = (index.type, result), (register, words), ("i64", first)
+            result = builder.call(index.type, f"llvm.vector.insert.v{index.width}i64.v8i64", *parts)
+        return result
 
     def _loop(self, body: Program, operands: list[Any]) -> list[Vector]:
         builder, outer = self.builder, self.active

@@ -70,7 +70,7 @@ class CompiledAttempt:
         self._results = trace(inputs, parity, operands)
         self.pairs = any(each is parity for each in ancestors(self._results))
         self.kinds = (*kinds, philox.PARITY) if self.pairs else kinds
-        self._symbols = [*inputs, *[parity] * self.pairs, *operands]
+        self._symbols: list[Any] = [*inputs, *[parity] * self.pairs, *operands]
         accepted = self._results[1]
         self.program = Program(self._symbols, self._outputs(accepted))
         self.rejects = not (accepted.operation == Op.CONSTANT and accepted.data)
