@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import pickle
 import uuid
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -15,27 +15,33 @@ from varieties.engine.positions import Positions
 from varieties.errors import ParameterError, PluginError
 from varieties.laws import Law
 from varieties.plans import outputs
-from varieties.plans.chunks import CHUNK, supply_for
+from varieties.plans.chunks import CHUNK, Rng, supply_for
 from varieties.registry import default_registry
 from varieties.registry.contents import REGISTERED
-from varieties.sampling.functions import Bounds, Size
 from varieties.strategies.method import Method
+from varieties.validation.counts import Size
 from varieties.validation.extras import missing_extra
+
+if TYPE_CHECKING:
+    from distributed import Client, LocalCluster
+
+    from varieties.sampling.functions import LawLike
+    from varieties.validation.reading import Bounds
 
 __all__ = ["sample"]
 
 
 def sample(
-    distribution: Any,
+    distribution: LawLike,
     *,
     size: Size = None,
     chunks: Any = "auto",
     method: str | Method | None = None,
-    rng: Any = None,
+    rng: Rng = None,
     truncate: Bounds = None,
     start: int | None = None,
     dtype: DTypeLike | None = None,
-    **parameters: Any,
+    **parameters: object,
 ) -> Any:
     """Return a lazy Dask array with the same values as `vr.sample`, however it is divided into chunks.
 
@@ -94,7 +100,9 @@ def _run(task: NDArray[np.object_]) -> NDArray[Any]:
     return np.asarray(task).item()()
 
 
-def _read_chunks(chunks: Any, shape: tuple[int, ...], value_shape: tuple[int, ...], dtype: Any) -> Any:
+def _read_chunks(
+    chunks: Any, shape: tuple[int, ...], value_shape: tuple[int, ...], dtype: np.dtype[np.generic]
+) -> tuple[tuple[int, ...], ...]:
     """Return the chunks of all the axes. A value stays whole unless they say otherwise."""
     from dask.array.core import normalize_chunks
 
@@ -129,7 +137,12 @@ class _Block:
     """The task that draws one box of an array."""
 
     def __init__(
-        self, parcel: _Parcel, positions: Positions, shape: tuple[int, ...], box: tuple[slice, ...], dtype: Any
+        self,
+        parcel: _Parcel,
+        positions: Positions,
+        shape: tuple[int, ...],
+        box: tuple[slice, ...],
+        dtype: np.dtype[np.generic],
     ) -> None:
         self.parcel, self.positions, self.shape, self.box, self.dtype = parcel, positions, shape, box, dtype
 
@@ -167,7 +180,7 @@ class _Parcel:
     def __init__(self, law: Law | None, packed: bytes = b"", expected: dict[str, str] | None = None) -> None:
         self.law, self.packed, self.expected = law, packed, expected or {}
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         import cloudpickle  # type: ignore[import-untyped]
 
         if not self.packed:
@@ -187,7 +200,7 @@ class _Parcel:
         return self.law
 
 
-def local_cluster(workers: int, **options: Any) -> Any:
+def local_cluster(workers: int, **options: object) -> LocalCluster:
     """Return a `LocalCluster` of so many single-threaded processes that listens on loopback alone."""
     import logging
 
@@ -230,7 +243,7 @@ def require_versions(expected: dict[str, str], found: dict[str, str] | None = No
             )
 
 
-def require_same_plugins(client: Any) -> None:
+def require_same_plugins(client: Client) -> None:
     """Raise a `PluginError` unless every worker has this process's plugins, and Varieties, at the same versions.
 
     Args:

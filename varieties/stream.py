@@ -5,9 +5,9 @@ from __future__ import annotations
 import os
 import threading
 from array import array
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from hashlib import blake2b
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, SupportsIndex, TypeAlias, TypeGuard
 
 import numpy as np
 
@@ -16,8 +16,10 @@ from varieties.validation.counts import whole_number
 
 if TYPE_CHECKING:
     from numpy.random import BitGenerator, Generator, SeedSequence
+    from numpy.typing import NDArray
 
-Seed: TypeAlias = "int | np.integer | Sequence[int] | SeedSequence | Generator | BitGenerator | None"
+_Entropy: TypeAlias = "int | np.integer | Sequence[int | np.integer] | NDArray[np.integer]"
+Seed: TypeAlias = "_Entropy | SeedSequence | Generator | BitGenerator | None"
 
 POSITIONS = 2**64
 SAVED_FORMAT = 1
@@ -43,7 +45,7 @@ def hash_key(text: str) -> int:
     return int.from_bytes(blake2b(text.encode(errors="surrogatepass"), digest_size=12).digest(), "little")
 
 
-def seed_key(seed: Any) -> int:
+def seed_key(seed: object) -> int:
     """Return the key for anything that SPEC 7 allows as a seed."""
     if type(seed) is int or isinstance(seed, np.integer):
         if seed < 0:
@@ -54,7 +56,7 @@ def seed_key(seed: Any) -> int:
     if isinstance(seed, np.random.Generator):
         seed = seed.bit_generator
     if isinstance(seed, np.random.BitGenerator):
-        words: Any = seed.random_raw(3)
+        words: Iterable[SupportsIndex] = seed.random_raw(3)
     elif isinstance(seed, np.random.SeedSequence):
         words = seed.generate_state(3, np.uint64)
     elif _is_integer_sequence(seed):
@@ -67,7 +69,7 @@ def seed_key(seed: Any) -> int:
     return hash_key("words:" + ",".join(f"{int(word):x}" for word in words))
 
 
-def _is_integer_sequence(seed: Any) -> bool:
+def _is_integer_sequence(seed: Any) -> TypeGuard[Iterable[SupportsIndex]]:
     is_sequence = isinstance(seed, list | tuple | range) or (isinstance(seed, np.ndarray) and seed.ndim == 1)
     return is_sequence and all(isinstance(each, int | np.integer) and each >= 0 for each in seed)
 
@@ -194,7 +196,7 @@ class Stream:
     def _derive(self, step: str) -> Stream:
         return _restore(SAVED_FORMAT, hash_key(f"{self._key:024x}/{step}"), 0, self.mirrored, 0)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return _restore, (SAVED_FORMAT, self._key, self.position, self.mirrored, self._spawned)
 
     def __repr__(self) -> str:
@@ -210,7 +212,7 @@ def child_step(name: object) -> str:
     raise ParameterError(f"A child stream's name must be a string or an integer, got {name!r}.")
 
 
-def stream_in(rng: Any) -> Stream | None:
+def stream_in(rng: object) -> Stream | None:
     """Return a stream itself, or that of one of our generators; None for a seed."""
     stream = getattr(rng, "stream", rng)
     return stream if isinstance(stream, Stream) else None
@@ -227,7 +229,7 @@ def move_to(stream: Stream, position: int) -> None:
         stream._words[POSITION] = position
 
 
-def small_stream(rng: Any, start: Any) -> Stream | None:
+def small_stream(rng: object, start: int | None) -> Stream | None:
     """Return a stream whose next positions are those of a request, or None unless both arguments are plain."""
     stream = Stream(rng) if rng is None or (type(rng) is int and rng >= 0) else stream_in(rng)
     if stream is None or start is None:

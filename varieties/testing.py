@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING
 
 from varieties.conformance import suite
 from varieties.conformance.jobs import Job, jobs_for, registry_jobs
@@ -14,6 +13,9 @@ from varieties.distribution.family import Distribution
 from varieties.errors import ParameterError
 from varieties.registry import Registry, default_registry
 from varieties.strategies.method import Method
+
+if TYPE_CHECKING:
+    from pytest import MarkDecorator
 
 __all__ = ["Case", "parametrize_with_cases"]
 
@@ -49,7 +51,7 @@ def parametrize_with_cases(
     level: str = "quick",
     seed: int = 0,
     registry: Registry | None = None,
-) -> Callable[[Any], Any]:
+) -> MarkDecorator:
     """Make a pytest test run once for each method and each set of parameters that should be checked.
 
     The test takes the argument `case`, and calls `case.check()`. The chance that correct methods fail any of the tests

@@ -29,7 +29,7 @@ class _Support(ParameterFunction):
         super().__init__(support)
         self.owner = owner
 
-    def __call__(self, values: Mapping[str, Any], *leading: Any) -> Interval:
+    def __call__(self, values: Mapping[str, object], *leading: object) -> Interval:
         if not isinstance(support := super().__call__(values), Interval):
             raise PluginError(
                 f"{self.owner}: support must return an Interval, got {support!r}. Use vr.Interval(low, high)."
@@ -98,18 +98,18 @@ class Distribution:
         discrete: bool | Callable[..., bool] = False,
         atomic: bool | Callable[..., bool] = False,
         value_shape: tuple[int, ...] | Callable[..., tuple[int, ...]] = (),
-        location: str | Callable[..., Any] | None = None,
-        scale: str | Callable[..., Any] | None = None,
-        standard: Callable[..., Mapping[str, Any]] | None = None,
+        location: str | Callable[..., object] | None = None,
+        scale: str | Callable[..., object] | None = None,
+        standard: Callable[..., Mapping[str, object]] | None = None,
         rules: Sequence[Rule] = (),
         support: Interval | Callable[..., Interval] | None = None,
-        functions: Callable[..., Any] | None = None,
+        functions: Callable[..., object] | None = None,
         labels: str | None = None,
         truncated_default: str | None = None,
         example: Mapping[str, Any] | None = None,
         cases: Sequence[Mapping[str, Any]] | Callable[[], Sequence[Mapping[str, Any]]] = (),
-        margins: Callable[..., Mapping[str, tuple[Any, Any]]] | None = None,
-        factors: Callable[..., Mapping[str, tuple[Any, Any]]] | None = None,
+        margins: Callable[..., Mapping[str, tuple[object, object]]] | None = None,
+        factors: Callable[..., Mapping[str, tuple[object, object]]] | None = None,
     ) -> None:
         self.name, self.aliases = require_name(name), tuple(map(require_name, aliases))
         self.default, self.truncated_default = default, truncated_default
@@ -146,7 +146,7 @@ class Distribution:
         if discrete is True:
             self.is_discrete({})
 
-    def is_discrete(self, values: Mapping[str, Any]) -> bool:
+    def is_discrete(self, values: Mapping[str, object]) -> bool:
         """Return whether the values are integers at these parameters."""
         discrete = bool(self.discrete(values))
         if discrete and self.placing:
@@ -166,7 +166,7 @@ class Distribution:
             raise ParameterError(f"{unknown('parameter', name, self.parameters, self.name)}{_HINTS.get(name, '')}")
         return found
 
-    def read(self, given: Mapping[str, Any], laws: LawMaker) -> dict[str, Any]:
+    def read(self, given: Mapping[str, object], laws: LawMaker) -> dict[str, Any]:
         """Return the given parameters, each checked and under its own name. None counts as left out."""
         values: dict[str, Any] = {}
         for name, value in given.items():
@@ -177,12 +177,12 @@ class Distribution:
                 values[parameter.name] = self._read(parameter, self.name, value, laws)
         return values
 
-    def _read(self, parameter: Parameter, owner: str, value: Any, laws: LawMaker | None) -> Any:
+    def _read(self, parameter: Parameter, owner: str, value: object, laws: LawMaker | None) -> Any:
         if isinstance(value, Traced) and type(parameter) is not Parameter:
             raise Untraceable(f"{parameter.name} is read by a subclass of Parameter")
         return parameter.read(owner, value, laws)
 
-    def complete(self, given: Mapping[str, Any]) -> dict[str, Any]:
+    def complete(self, given: Mapping[str, object]) -> dict[str, Any]:
         """Return all the parameters, with defaults and conversions, once the joint rules hold."""
         values, replaced = {**self._defaults, **given}, {}
         for each in self._alternatives:
@@ -210,7 +210,7 @@ class Distribution:
     def _choices(self, name: str) -> str:
         return " or ".join([name, *(each.name for each in self._alternatives if each.replaces == name)])
 
-    def _apply(self, rules: Sequence[Rule], values: Mapping[str, Any]) -> list[Rule]:
+    def _apply(self, rules: Sequence[Rule], values: Mapping[str, object]) -> list[Rule]:
         """Check the rules whose parameters all have values, and return the others."""
         waiting = []
         for rule in rules:
@@ -220,14 +220,14 @@ class Distribution:
                 raise ParameterError(f"{self.name}: {rule.complaint(values, holds, self.ranks)}.")
         return waiting
 
-    def standardize(self, values: Mapping[str, Any]) -> dict[str, Any]:
+    def standardize(self, values: Mapping[str, object]) -> dict[str, Any]:
         """Return the standard form's parameters, from all the parameters."""
         if self.standard is None:
             return {name: values[name] for name in self._shapes}
         with np.errstate(all="ignore"):
             return {name: _plain(value) for name, value in self.standard(values).items()}
 
-    def placement(self, values: Mapping[str, Any]) -> Placement:
+    def placement(self, values: Mapping[str, object]) -> Placement:
         """Return the location and the scale, from all the parameters."""
         found = {
             key: values[each] if isinstance(each, str) else self._computed(key, each, values)
@@ -235,7 +235,7 @@ class Distribution:
         }
         return Placement(found.get("location"), found.get("scale"), self._location_rank) if found else UNPLACED
 
-    def _computed(self, key: str, formula: ParameterFunction, values: Mapping[str, Any]) -> Any:
+    def _computed(self, key: str, formula: ParameterFunction, values: Mapping[str, object]) -> Any:
         with np.errstate(all="ignore"):
             value = _plain(formula(values))
         if not (math.isfinite(value) if isinstance(value, float) else np.all(finite := np.isfinite(value))):
@@ -248,5 +248,5 @@ class Distribution:
         return f"<Distribution {self.name}({', '.join(self.parameters)})>"
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: object) -> Any:
     return value.item() if isinstance(value, np.generic | np.ndarray) and not value.ndim else value

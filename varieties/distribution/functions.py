@@ -5,9 +5,10 @@ from __future__ import annotations
 import functools
 import math
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from varieties.distribution.broadcasting import Selection, common_shape, flat_range, selected, varying_shapes
 from varieties.distribution.family import Distribution
@@ -24,7 +25,7 @@ _INVERSES = ("quantile", "isf")
 _PROBABILITY = Interval(0, 1)
 
 
-def probabilities(name: str, p: Any) -> Any:
+def probabilities(name: str, p: object) -> NDArray[np.float64]:
     """Return the argument of a quantile as an array, or refuse it."""
     p = as_numbers(name, "p", p)
     if (holds := _PROBABILITY.holds(p)) is not True:
@@ -52,7 +53,7 @@ class Functions:
     def __init__(
         self,
         distribution: Distribution,
-        standard: Mapping[str, Any],
+        standard: Mapping[str, object],
         placement: Placement = UNPLACED,
         traits: Traits = Traits(),  # noqa: B008
     ) -> None:
@@ -66,8 +67,8 @@ class Functions:
     def of_law(
         cls,
         distribution: Distribution,
-        standard: Mapping[str, Any],
-        parameters: Mapping[str, Any],
+        standard: Mapping[str, object],
+        parameters: Mapping[str, object],
         placement: Placement,
     ) -> Functions:
         """Return a law's functions. Those that ask for its location or scale work in the variable's own units."""
@@ -96,7 +97,7 @@ class Functions:
         standard = {key: selected(value, ranks.get(key, 0), selection) for key, value in self.standard.items()}
         return Functions(self.distribution, standard, self.placement.select(selection), self.traits)
 
-    def take(self, positions: Any) -> Functions:
+    def take(self, positions: NDArray[np.intp] | NDArray[np.bool_] | slice) -> Functions:
         """The same by index, where the positions lie along one axis."""
         return self.select(lambda array, _: array[positions]) if self.batch_shape else self
 
@@ -112,7 +113,7 @@ class Functions:
             return lambda x: np.log(density(x))
         return function
 
-    def _call(self, name: str, *arguments: Any) -> Any:
+    def _call(self, name: str, *arguments: object) -> Any:
         function = self.find(name)
         if function is None:
             raise ParameterError(f"{self.distribution.name} has no {name}. Use a law that has one.")
@@ -123,7 +124,7 @@ class Functions:
             problem = f"{self.distribution.name}: its {name} can't be computed here ({error})"
             raise ParameterError(f"{problem}. Use less extreme parameters.") from error
 
-    def _standardized(self, x: Any) -> Any:
+    def _standardized(self, x: object) -> Any:
         x = as_numbers(self.distribution.name, "x", x)
         if not self.placed:
             return x
@@ -144,7 +145,7 @@ class Functions:
         with np.errstate(all="ignore"):
             return np.where(self.scale == 0, 0.0, self.scale * z)[()]
 
-    def logpdf(self, x: Any) -> Any:
+    def logpdf(self, x: ArrayLike) -> Any:
         density = self._call("logpdf", z := self._standardized(x))
         if not self.distribution.multivariate and np.isinf(z).any():  # many formulas give inf - inf there
             density = np.where(np.isinf(z), -np.inf, density)[()]
@@ -154,24 +155,24 @@ class Functions:
             atom = np.where(np.equal(x, self.location), np.inf, -np.inf)
             return np.where(self.scale == 0, atom, density - np.log(self.scale))[()]
 
-    def cdf(self, x: Any) -> Any:
+    def cdf(self, x: ArrayLike) -> Any:
         return self._call("cdf", self._standardized(x))
 
-    def sf(self, x: Any) -> Any:
+    def sf(self, x: ArrayLike) -> Any:
         if self.find("sf") is None and self.has("sf"):
             return 1 - self.cdf(x)
         return self._call("sf", self._standardized(x))
 
-    def logcdf(self, x: Any) -> Any:
+    def logcdf(self, x: ArrayLike) -> Any:
         return self._call("logcdf", self._standardized(x))
 
-    def logsf(self, x: Any) -> Any:
+    def logsf(self, x: ArrayLike) -> Any:
         return self._call("logsf", self._standardized(x))
 
-    def quantile(self, p: Any) -> Any:
+    def quantile(self, p: ArrayLike) -> Any:
         return self._placed(self._inverse(probabilities(self.distribution.name, p), upper=False))
 
-    def isf(self, p: Any) -> Any:
+    def isf(self, p: ArrayLike) -> Any:
         return self._placed(self._inverse(probabilities(self.distribution.name, p), upper=True))
 
     def solves(self, name: str) -> bool:
@@ -180,7 +181,7 @@ class Functions:
         replaced = not self.find(name) or (self.discrete and hasattr(self.frozen, "dist"))
         return replaced and not self.distribution.multivariate and self.has("cdf")
 
-    def _inverse(self, p: Any, upper: bool) -> Any:
+    def _inverse(self, p: NDArray[np.float64], upper: bool) -> Any:
         if not self.solves(_INVERSES[upper]):
             return self._call(_INVERSES[upper], p)
         form = self._standard_form
@@ -250,6 +251,10 @@ class Functions:
         if not self.placed or self.distribution.multivariate:
             return inner
         low, high = (None if end is None else self._placed(end) for end in (inner.low, inner.high))
-        sides = {(True, True): True, (True, False): "low", (False, True): "high"}
-        sides_left_out: Any = sides.get((inner.open_low, inner.open_high), False)
+        sides: dict[tuple[bool, bool], bool | Literal["low", "high"]] = {
+            (True, True): True,
+            (True, False): "low",
+            (False, True): "high",
+        }
+        sides_left_out = sides.get((inner.open_low, inner.open_high), False)
         return Interval(low, high, open=sides_left_out if np.all(self.scale) else False)

@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping, Sequence, Set
 from typing import Any, Literal, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from varieties.distribution.rules import ParameterFunction
 from varieties.engine.tracing.guards import Untraceable
@@ -31,7 +32,7 @@ RESERVED = frozenset(
 class LawMaker(Protocol):
     """What turns a name, a table or a foreign object into a law: a registry."""
 
-    def law(self, distribution: Any, **keywords: Any) -> Any: ...
+    def law(self, distribution: object, **keywords: object) -> Any: ...
 
 
 class Parameter:
@@ -74,7 +75,7 @@ class Parameter:
         optional: bool = False,
         aliases: Sequence[str] = (),
         replaces: str | None = None,
-        convert: Callable[..., Any] | None = None,
+        convert: Callable[..., object] | None = None,
         stop: bool = False,
     ) -> None:
         for each in (name, *aliases):
@@ -120,7 +121,7 @@ class Parameter:
         )
         return convert(value, "i" if self.domain.integer else "f")
 
-    def _read_labels(self, owner: str, value: Any) -> Any:
+    def _read_labels(self, owner: str, value: Any) -> NDArray[np.generic]:
         if isinstance(value, str | Mapping | Set) or not hasattr(value, "__len__") or getattr(value, "ndim", 1) != 1:
             raise ParameterError(f"{owner}: {self.name} must be a list of labels, got {value!r}.")
         if hasattr(value, "__array__"):

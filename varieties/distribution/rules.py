@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from varieties.engine.passes.maps import Map
 from varieties.engine.runtime.tiers import Meter
@@ -18,7 +19,7 @@ from varieties.validation.intervals import Interval, complaint, first_false, sho
 _CO_VARARGS = 0x04  # inspect has this flag too, but is slow to import
 
 
-def argument_names(function: Callable[..., Any]) -> tuple[str, ...]:
+def argument_names(function: Callable[..., object]) -> tuple[str, ...]:
     """Return the names of the arguments that a function has no default for."""
     body = getattr(function, "kernel_body", function)
     if hasattr(body, "__code__") and not hasattr(body, "__self__") and not hasattr(body, "__wrapped__"):
@@ -29,13 +30,13 @@ def argument_names(function: Callable[..., Any]) -> tuple[str, ...]:
     return tuple(p.name for p in listed if p.default is p.empty and p.kind <= p.POSITIONAL_OR_KEYWORD)
 
 
-def takes_any_number(function: Callable[..., Any]) -> bool:
+def takes_any_number(function: Callable[..., object]) -> bool:
     """Whether a function may take more positional arguments than those that `argument_names` lists."""
     body = getattr(function, "kernel_body", function)
     return not hasattr(body, "__code__") or bool(body.__defaults__ or body.__code__.co_flags & _CO_VARARGS)
 
 
-def require_no_default(function: Callable[..., Any], values: Mapping[str, Any], asker: str) -> None:
+def require_no_default(function: Callable[..., object], values: Mapping[str, object], asker: str) -> None:
     """Refuse an argument that has a parameter's name and a default, since the parameter would never reach it."""
     body = getattr(function, "kernel_body", function)
     if defaults := getattr(body, "__defaults__", None):
@@ -53,13 +54,13 @@ class ParameterFunction:
         self.function = function
         self.names = argument_names(function)[skip:] if callable(function) else ()
 
-    def __call__(self, values: Mapping[str, Any], *leading: Any) -> Any:
+    def __call__(self, values: Mapping[str, object], *leading: object) -> Any:
         if not callable(self.function):
             return self.function
         return self.function(*leading, *pick(values, self.names, self.function))
 
 
-def pick(values: Mapping[str, Any], names: Iterable[str], asker: Any) -> list[Any]:
+def pick(values: Mapping[str, object], names: Iterable[str], asker: object) -> list[Any]:
     """Return the named values, or say who asked for one that doesn't exist."""
     try:
         return [values[name] for name in names]
@@ -86,11 +87,11 @@ class Rule:
 
     __slots__ = ("_maps", "edges", "formula", "text")
 
-    def __init__(self, predicate: Callable[..., Any], text: str, edges: Sequence[Mapping[str, Any]] = ()) -> None:
+    def __init__(self, predicate: Callable[..., object], text: str, edges: Sequence[Mapping[str, Any]] = ()) -> None:
         self.formula, self.text, self.edges = ParameterFunction(predicate), text, tuple(edges)
         self._maps: dict[tuple[str, ...], Map | None] = {}
 
-    def holds(self, values: Mapping[str, Any]) -> Any:
+    def holds(self, values: Mapping[str, object]) -> Any:
         """Return True if it holds everywhere. Otherwise return False or a mask."""
         with np.errstate(all="ignore"):
             result = self._on_large_arrays(values)
@@ -101,7 +102,7 @@ class Rule:
             return bool(result)
         return True if result.all() else result
 
-    def _on_large_arrays(self, values: Mapping[str, Any]) -> Any:
+    def _on_large_arrays(self, values: Mapping[str, object]) -> Any:
         """Run a branch-free predicate as vector code, since NumPy's passes would cost more than the draw."""
         operands = [values.get(name) for name in self.formula.names]
         if not any(type(each) is np.ndarray and each.size > LANES for each in operands):
@@ -116,7 +117,7 @@ class Rule:
         mapped = self._maps[forms]
         return mapped([standardized(each) for each in operands]) if mapped and not mapped.tables else None
 
-    def complaint(self, values: Mapping[str, Any], holds: Any, ranks: Mapping[str, int]) -> str:
+    def complaint(self, values: Mapping[str, object], holds: bool | NDArray[np.bool_], ranks: Mapping[str, int]) -> str:
         """Say what it needs, and what it got where it first fails."""
         index, place = first_false(holds)
         got = []
@@ -148,7 +149,7 @@ class Range:
         """The parameters that it restricts."""
         return [*self.intervals, *(name for rule in self.rules for name in rule.formula.names)]
 
-    def covers(self, values: Mapping[str, Any], ranks: Mapping[str, int]) -> Any:
+    def covers(self, values: Mapping[str, object], ranks: Mapping[str, int]) -> Any:
         """Return True if all the values are in range. Otherwise return False or a mask over the batch."""
         covered: Any = True
         for name, interval in self.intervals.items():
@@ -163,7 +164,7 @@ class Range:
                 covered = holds if covered is True else covered & holds
         return covered if isinstance(covered, np.ndarray | Symbol) else bool(covered)
 
-    def complaint(self, values: Mapping[str, Any], ranks: Mapping[str, int]) -> str:
+    def complaint(self, values: Mapping[str, object], ranks: Mapping[str, int]) -> str:
         """Say which part the values break first."""
         for name, interval in self.intervals.items():
             if (holds := interval.holds(values[name])) is not True:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, TypeAlias, overload
+from typing import TYPE_CHECKING, Any, TypeAlias, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -21,6 +21,9 @@ from varieties.laws.truncation.methods import TRUNCATED, without_bounds
 from varieties.strategies.arguments import Arguments
 from varieties.validation.intervals import Interval
 from varieties.validation.reading import as_numbers, read_array
+
+if TYPE_CHECKING:
+    pass
 
 Several: TypeAlias = NDArray[Any] | Sequence[ArrayLike]
 """A type checker can't see array parameters or a dimension, so the overloads describe a scalar, univariate law."""

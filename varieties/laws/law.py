@@ -7,10 +7,10 @@ import itertools
 import operator
 from collections.abc import Iterator, Mapping, Sequence
 from types import MappingProxyType
-from typing import Any, Protocol, overload
+from typing import TYPE_CHECKING, Any, Protocol, overload
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from varieties.distribution.broadcasting import (
     Selection,
@@ -50,6 +50,9 @@ from varieties.strategies.method import Cost, Method
 from varieties.validation.counts import Size
 from varieties.validation.intervals import Interval, everywhere, show
 
+if TYPE_CHECKING:
+    from varieties.validation.reading import Bounds
+
 
 class Catalogue(LawMaker, MethodFinder, Protocol):
     """What a law needs of its registry."""
@@ -85,7 +88,7 @@ class Law(LawFunctions, LawTransforms):
         catalogue: Catalogue,
         distribution: Distribution,
         given: dict[str, Any],
-        method: Any,
+        method: str | Method | None,
         truncate: Any,
     ) -> None:
         """Take parameters that `distribution.read` has checked one by one, and check the rest."""
@@ -189,7 +192,7 @@ class Law(LawFunctions, LawTransforms):
         way_out = f"Methods that cover it: {', '.join(others)}." if others else "No method covers it."
         return ParameterError(f"{name}: method {method.name!r} {problem}. {way_out}")
 
-    def __setattr__(self, name: str, value: Any) -> None:
+    def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("A law is immutable. Make another with vr.law.")
 
     @property
@@ -202,7 +205,7 @@ class Law(LawFunctions, LawTransforms):
         """The parameters as its method sees them: in standard form, unless the method takes bounds."""
         return MappingProxyType(self.arguments.values)
 
-    def varied(self, method: Any = None, truncate: Any = None) -> Law:
+    def varied(self, method: str | Method | None = None, truncate: Bounds = None) -> Law:
         """Return this law with another method or other bounds. Only a default method gives way to bounds."""
         family = self.distribution
         if truncate is None:
@@ -256,7 +259,7 @@ class Law(LawFunctions, LawTransforms):
                 f"Use a size that ends in {own}, or leave size out."
             )
 
-    def fill(self, out: NDArray[Any], supply: Supply, shape: tuple[int, ...], first: int) -> Cost:
+    def fill(self, out: NDArray[np.int64 | np.float64], supply: Supply, shape: tuple[int, ...], first: int) -> Cost:
         """Fill an int64 or float64 array with the values from index `first` on of an array of this shape."""
         arguments = self.arguments
         if arguments.shapes and not (self._aligned and shape == self.batch_shape == (len(out),)):
@@ -266,7 +269,9 @@ class Law(LawFunctions, LawTransforms):
             truncation.hold_within(out, arguments.values[LOW], arguments.values[HIGH])
         return cost
 
-    def leaves(self, method: Method | None = None, mask: Any = True) -> Iterator[tuple[Method, NDArray[np.bool_]]]:
+    def leaves(
+        self, method: Method | None = None, mask: ArrayLike = True
+    ) -> Iterator[tuple[Method, NDArray[np.bool_]]]:
         """Yield each method that makes some of its values, with the mask of the parameters that it serves."""
         method, mask = method or self.method, np.broadcast_to(mask, self.batch_shape)
         if not method.branches and mask.any():
@@ -312,7 +317,7 @@ class Law(LawFunctions, LawTransforms):
         return plan.sample(values, size, rng, law=self)
 
     @functools.cached_property
-    def request(self) -> tuple[Any, tuple[Any, ...]]:
+    def request(self) -> tuple[Any, tuple[object, ...]]:
         """Its plan, and the values that the plan takes."""
         plan = self._catalogue.plan(self.distribution, self.method, self._bounded, *self._given)
         return plan, (*self._given.values(), *(self.truncate or ()))
@@ -322,7 +327,7 @@ class Law(LawFunctions, LawTransforms):
         labels = self.labels
         return values if labels is None else labels[values]
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return _restore, (
             self._catalogue,
             self.distribution.name,
@@ -353,6 +358,6 @@ def _read_only(value: Any) -> Any:
     return value
 
 
-def _restore(catalogue: Catalogue, name: str, given: dict[str, Any], method: str, truncate: Any) -> Law:
+def _restore(catalogue: Catalogue, name: str, given: dict[str, Any], method: str, truncate: Bounds) -> Law:
     """Rebuild a law. Pickled laws name this function, so it keeps its name and its home."""
     return catalogue.law(name, method=method, truncate=truncate, **given).detached()

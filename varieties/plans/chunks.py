@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from varieties.distribution.broadcasting import flat_range
 from varieties.engine.positions import Positions, Sequential, Supply
@@ -19,8 +19,11 @@ from varieties.plans.designs import Design
 from varieties.plans.narrow_draws import narrow_filler
 from varieties.sources import Source
 from varieties.strategies.method import Cost, total
-from varieties.stream import POSITIONS, seed_key, stream_in
-from varieties.validation.counts import whole_number
+from varieties.stream import POSITIONS, Seed, Stream, seed_key, stream_in
+from varieties.validation.counts import Size, whole_number
+
+Rng: TypeAlias = "Seed | Stream | Source | Design"
+"""What `rng` may be. A generator of ours is one of NumPy's, and so is among the seeds."""
 
 CHUNK = 2**17
 """How many numbers a chunk has where it needs temporary arrays, which should stay in the cache."""
@@ -36,7 +39,7 @@ def too_deep() -> ParameterError:
     )
 
 
-def supply_for(rng: Any, start: Any, count: int) -> Supply:
+def supply_for(rng: Rng, start: int | None, count: int) -> Supply:
     """Return the randomness of `count` values. A stream moves on, unless `start` is given."""
     if isinstance(rng, Source):
         if start is not None:
@@ -51,7 +54,14 @@ def supply_for(rng: Any, start: Any, count: int) -> Supply:
 
 
 def draw(
-    law: Law, size: Any, rng: Any, start: Any, out: Any, dtype: Any, threads: Any, named: bool = False
+    law: Law,
+    size: Size,
+    rng: Rng,
+    start: int | None,
+    out: NDArray[np.generic] | None,
+    dtype: DTypeLike | None,
+    threads: int | None,
+    named: bool = False,
 ) -> tuple[Any, int, Cost]:
     """Check a request and carry it out. Return the result, the number of values, and their cost.
 

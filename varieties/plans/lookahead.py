@@ -6,8 +6,6 @@ This serves the methods that have no compiled form for one value.
 
 from __future__ import annotations
 
-from typing import Any
-
 from varieties.errors import VarietiesError
 from varieties.laws import Law
 from varieties.plans.chunks import draw
@@ -40,10 +38,10 @@ class Lookahead:
     __slots__ = ("_block", "_used")
 
     def __init__(self) -> None:
-        self._block: tuple[Stream | None, int, list[Any]] = None, 0, []
+        self._block: tuple[Stream | None, int, list[object]] = None, 0, []
         self._used = 0
 
-    def next(self, law: Law, stream: Stream) -> Any:
+    def next(self, law: Law, stream: Stream) -> object:
         position = stream.take(1)
         owner, first, values = self._block
         if owner is stream and 0 <= position - first < len(values):

@@ -16,11 +16,11 @@ from varieties.strategies.hybrid import HybridMethod
 from varieties.strategies.method import Cost
 from varieties.strategies.vector import VectorMethod
 
-Filler = Callable[[NDArray[Any], int], Cost | None]
+Filler = Callable[[NDArray[np.generic], int], Cost | None]
 """Fills an array with the values from some index on. It returns None to leave them to the ordinary way."""
 
 
-def narrow_filler(law: Law, dtype: np.dtype[Any], supply: Supply, count: int) -> Filler | None:
+def narrow_filler(law: Law, dtype: np.dtype[np.generic], supply: Supply, count: int) -> Filler | None:
     """Return a filler that converts as it draws, if this draw can have one."""
     if count < LARGE or dtype.itemsize >= 8 or not dtype.isnative or law.discrete == (dtype.kind == "f"):
         return None
@@ -41,7 +41,7 @@ def narrow_filler(law: Law, dtype: np.dtype[Any], supply: Supply, count: int) ->
         arguments.memo[dtype] = _ends(law, dtype)
     positions, operands = supply.salted(salt), method.operands(arguments)
 
-    def fill(out: NDArray[Any], first: int) -> Cost | None:
+    def fill(out: NDArray[np.generic], first: int) -> Cost | None:
         attempts = fill_narrow(compiled, out, positions[first:], operands, arguments.memo[dtype])
         return (attempts, attempts / (1 + compiled.pairs)) if attempts else None
 

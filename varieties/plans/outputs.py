@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from varieties.errors import ParameterError
 from varieties.laws import Law
@@ -19,7 +19,7 @@ from varieties.validation.intervals import show
 FLOAT64, INT64 = np.dtype(np.float64), np.dtype(np.int64)
 
 
-def shape_of(law: Law, size: Any, out: Any) -> tuple[int, ...]:
+def shape_of(law: Law, size: Any, out: object) -> tuple[int, ...]:
     """Return the shape of the draw, without the axes of one value."""
     if size is None:
         shape = law.batch_shape
@@ -39,11 +39,11 @@ def shape_of(law: Law, size: Any, out: Any) -> tuple[int, ...]:
     return shape
 
 
-def _description(out: Any) -> str:
+def _description(out: object) -> str:
     return "read-only one" if isinstance(out, np.ndarray) else type(out).__name__
 
 
-def dtype_of(law: Law, dtype: Any, out: Any) -> np.dtype[Any]:
+def dtype_of(law: Law, dtype: DTypeLike | None, out: Any) -> np.dtype[np.generic]:
     """Return the type of the result."""
     name, labels = law.distribution.name, law.labels
     own = labels.dtype if labels is not None else INT64 if law.discrete else FLOAT64
@@ -73,7 +73,7 @@ def memory_limit() -> float:
     return min(limits)
 
 
-def allocate(shape: tuple[int, ...], dtype: np.dtype[Any]) -> NDArray[Any]:
+def allocate(shape: tuple[int, ...], dtype: np.dtype[np.generic]) -> NDArray[Any]:
     """Return an empty array, or refuse at once: the system may promise memory that it doesn't have."""
     needed = math.prod(shape) * dtype.itemsize
     try:
@@ -112,7 +112,9 @@ def narrowed(law: Law, values: NDArray[Any], dtype: np.dtype[Any]) -> NDArray[An
     return result
 
 
-def _held_between(result: NDArray[Any], least: Any, greatest: Any) -> NDArray[Any]:
+def _held_between(
+    result: NDArray[Any], least: float | NDArray[np.float64], greatest: float | NDArray[np.float64]
+) -> NDArray[np.floating]:
     narrow = result.dtype.type
     with np.errstate(all="ignore"):
         bottom, top = narrow(least), narrow(greatest)

@@ -5,9 +5,10 @@ from __future__ import annotations
 import contextlib
 import math
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import DTypeLike, NDArray
 
 from varieties.distribution.family import Distribution
 from varieties.distribution.parameters import Parameter
@@ -23,12 +24,15 @@ from varieties.laws import Law
 from varieties.laws.law import Catalogue
 from varieties.math import Real
 from varieties.plans.bodies import BODIES
-from varieties.plans.chunks import draw
+from varieties.plans.chunks import Rng, draw
 from varieties.plans.lookahead import lookahead_of
 from varieties.plans.scalars import Scalar
 from varieties.strategies.method import Method
 from varieties.stream import Stream, small_stream
 from varieties.validation.reading import as_numbers
+
+if TYPE_CHECKING:
+    from varieties.validation.counts import Size
 
 CALLS_BEFORE_COMPILING = 100
 CALLS_BEFORE_EXTENDING = 10
@@ -80,7 +84,7 @@ class Plan:
     def is_compiled(self) -> bool:
         return self.quick is not _decline
 
-    def bind(self, values: Sequence[Any]) -> Law:
+    def bind(self, values: Sequence[object]) -> Law:
         """Check a request's values, and return their law. It shares the caller's arrays."""
         if not _NUMBERS.issuperset(map(type, values)):
             return self._law(values)
@@ -92,19 +96,19 @@ class Plan:
             self._recent = recent
         return law
 
-    def _law(self, values: Sequence[Any]) -> Law:
+    def _law(self, values: Sequence[object]) -> Law:
         given = self.distribution.read(dict(zip(self.names, values, strict=False)), self.catalogue)
         return Law(self.catalogue, self.distribution, given, self.method, tuple(values[-2:]) if self.bounded else None)
 
     def sample(
         self,
-        values: tuple[Any, ...],
-        size: Any,
-        rng: Any,
-        start: Any = None,
-        out: Any = None,
-        dtype: Any = None,
-        threads: Any = None,
+        values: tuple[object, ...],
+        size: Size,
+        rng: Rng,
+        start: int | None = None,
+        out: NDArray[np.generic] | None = None,
+        dtype: DTypeLike | None = None,
+        threads: int | None = None,
         law: Law | None = None,
     ) -> Any:
         """Carry out a request. `law` is the law of these values, if the caller has it."""
@@ -172,7 +176,7 @@ class Plan:
         order = [[each.name for each in self.parameters].index(name) for name in body.names]
         matrix = order[body.width] if body.width is not None and body.letters[body.width] == "M" else None
 
-        def quick(stream: Stream, method: None, size: Any, into: None, *values: Any) -> Any:
+        def quick(stream: Stream, method: None, size: Size, into: None, *values: Any) -> Any:
             result = entry(stream, method, size, *[values[k] for k in order])
             if matrix is not None and result is not None:
                 return result.reshape(result.shape[:-1] + values[matrix].shape)
@@ -189,7 +193,7 @@ class Plan:
         self.trace(point, [placeholder(each) for each in self.letters])
         return point.links.obstacles
 
-    def scalar(self, kinds: Sequence[str], in_python: Callable[..., Any] | None = None) -> Scalar:
+    def scalar(self, kinds: Sequence[str], in_python: Callable[..., float] | None = None) -> Scalar:
         """Return its draw of one value for Numba, for values that are each an `integer` or a `float`."""
         letters = "".join(
             "i" if own == "i" and kind == "integer" else "f" for own, kind in zip(self.letters, kinds, strict=True)
@@ -200,7 +204,7 @@ class Plan:
             except Untraceable:
                 discrete = self.catalogue.law(self.distribution, **self.distribution.example).discrete
 
-            def sample(stream: Stream, *values: Any) -> Any:
+            def sample(stream: Stream, *values: float) -> Any:
                 return in_python(stream, *values) if in_python else self.sample(values, None, stream)
 
             self._scalars[letters, in_python] = Scalar(self.trace, sample, letters, discrete)
@@ -224,7 +228,7 @@ class Plan:
             return point.branch(law.method.name, valid, lambda: law.value_at(point), no_value(law.discrete))
 
 
-def _widened(value: Any) -> Any:
+def _widened(value: object) -> object:
     """Return a list or an array of numbers in a type that an entry reads, and anything else as it is."""
     if type(value) not in _NUMBERS:
         with contextlib.suppress(ParameterError):

@@ -26,7 +26,7 @@ class Scalar:
         discrete: Whether the value is an integer.
     """
 
-    def __init__(self, trace: Trace, in_python: Callable[..., Any], letters: str, discrete: bool) -> None:
+    def __init__(self, trace: Trace, in_python: Callable[..., float], letters: str, discrete: bool) -> None:
         self._trace, self._in_python, self.letters = trace, in_python, letters
         self._result = "i" if discrete else "f"
         self.dtype: type = np.int64 if discrete else np.float64

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from typing import TYPE_CHECKING, Any, SupportsIndex
 
 from varieties.distribution.family import Distribution
 from varieties.errors import ParameterError
@@ -17,6 +17,9 @@ from varieties.registry.contents import Contents, lock
 from varieties.registry.loading import Plugin
 from varieties.strategies.method import Method
 from varieties.validation.names import canonical
+
+if TYPE_CHECKING:
+    from varieties.validation.reading import Bounds
 
 MOST_PLANS = 4096
 """A program that makes a new method for each draw would otherwise fill the memory with plans."""
@@ -40,7 +43,7 @@ class Registry(Contents):
         array([2, 6, 9])
     """
 
-    def __init__(self, plugins: Iterable[Any] = (), *, builtin: bool = True) -> None:
+    def __init__(self, plugins: Iterable[object] = (), *, builtin: bool = True) -> None:
         super().__init__(builtin)
         self._plans: dict[object, Plan] = {}
         self._builtins: Registry | None = None
@@ -50,7 +53,7 @@ class Registry(Contents):
         super()._forget()
         self._plans.clear()
 
-    def _hide(self, kind: str, key: Any, taker: Plugin) -> None:
+    def _hide(self, kind: str, key: Hashable, taker: Plugin) -> None:
         super()._hide(kind, key, taker)
         self._builtins = self._builtins or Registry()
 
@@ -63,7 +66,9 @@ class Registry(Contents):
         """Return the registry for a method's nested draws. A built-in method builds on built-in items alone."""
         return self._builtins if self._builtins and self.is_built_in(method) else self
 
-    def plan(self, distribution: str | Distribution, method: Any, bounded: bool, /, *names: str) -> Plan:
+    def plan(
+        self, distribution: str | Distribution, method: str | Method | None, bounded: bool, /, *names: str
+    ) -> Plan:
         """Return the plan for a kind of request: a distribution, a method or None, and the parameters' names."""
         try:
             return self._plans[distribution, method, bounded, names]
@@ -80,8 +85,12 @@ class Registry(Contents):
         )
 
     def request(
-        self, distribution: str | Distribution, method: Any, truncate: Any, parameters: dict[str, Any]
-    ) -> tuple[Plan, tuple[Any, ...]]:
+        self,
+        distribution: str | Distribution,
+        method: str | Method | None,
+        truncate: Bounds,
+        parameters: Mapping[str, object],
+    ) -> tuple[Plan, tuple[object, ...]]:
         """Return the plan for some arguments of `vr.sample`, and the values that it takes."""
         if truncate is None:
             return self.plan(distribution, method, False, *parameters), tuple(parameters.values())
@@ -90,7 +99,7 @@ class Registry(Contents):
         low, high = truncate if is_pair else read_bounds(plan.distribution, truncate).values()
         return plan, (*parameters.values(), -math.inf if low is None else low, math.inf if high is None else high)
 
-    def law(self, distribution: Any, *, method: Any = None, truncate: Any = None, **parameters: Any) -> Law:
+    def law(self, distribution: object, *, method: Any = None, truncate: Any = None, **parameters: object) -> Law:
         """Return a law of one of this registry's distributions.
 
         The arguments are those of [`vr.law`][varieties.law]. Unlike that function, it doesn't copy the arrays that you
@@ -106,7 +115,7 @@ class Registry(Contents):
             truncate = intersection(law.distribution, law.truncate, truncate)
         return law if method is None and truncate is None else law.varied(method, truncate)
 
-    def _as_law(self, value: Any) -> Law:
+    def _as_law(self, value: object) -> Law:
         if isinstance(value, Mapping) and "distribution" in value:
             try:
                 return self.law(**{str(key): each for key, each in value.items()})
@@ -117,7 +126,7 @@ class Registry(Contents):
                 return law
         raise ParameterError(f"Can't make a law of {value!r}. Give a distribution's name, or a law from vr.law.")
 
-    def __reduce_ex__(self, protocol: Any) -> Any:
+    def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[object, ...]:
         if _default is not None and self is _default._builtins:
             return getattr, (_default, "builtins")
         if self is not _default:
@@ -125,7 +134,7 @@ class Registry(Contents):
         return default_registry, ()
 
 
-def _listing(plugin: Any) -> Any:
+def _listing(plugin: object) -> Callable[[], list[object]]:
     return lambda: [plugin]
 
 

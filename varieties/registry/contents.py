@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import threading
 import warnings
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from types import ModuleType
 from typing import Any
 
@@ -32,8 +32,8 @@ class Contents:
     def __init__(self, builtin: bool) -> None:
         self._plugins: list[Plugin] = []
         self._items: dict[str, dict[Any, Any]] = {kind: {} for kind in ITEM_TYPES}
-        self._owners: dict[tuple[str, Any], Plugin] = {}
-        self._found: dict[Any, Any] = {}
+        self._owners: dict[tuple[str, Hashable], Plugin] = {}
+        self._found: dict[Hashable, Any] = {}
         self._builtin: Plugin | None = None
         self._deferred, self._loading = builtin, False
 
@@ -89,7 +89,7 @@ class Contents:
                 state = ": " if plugin.loaded else " is skipped: "
                 warnings.warn(f"Plugin {plugin.name!r}{state}{problem}", VarietiesWarning, stacklevel=3)
 
-    def register(self, *items: Any) -> None:
+    def register(self, *items: object) -> None:
         """Add distributions, methods, sources or checks to this registry, as `vr.register` does to the shared one.
 
         An item replaces any of the same name that was added in this way. It also hides a built-in item of that name,
@@ -99,7 +99,7 @@ class Contents:
         if plugin is None:
             plugin = Plugin(REGISTERED, None)
             self.plugins.append(plugin)
-        offered: dict[str, list[Any]] = {kind: [] for kind in ITEM_TYPES}
+        offered: dict[str, list[object]] = {kind: [] for kind in ITEM_TYPES}
         for item in items:
             for each in loading.items_of(item) if isinstance(item, ModuleType) else [item]:
                 offered[loading.kind_of(each)].append(each)
@@ -143,7 +143,7 @@ class Contents:
         """Whether a name is a built-in's that the taker may have used before it was one."""
         return owner is self._builtin and taker is not owner and (kind, key) not in loading.first_release()
 
-    def _hide(self, kind: str, key: Any, taker: Plugin) -> None:
+    def _hide(self, kind: str, key: Hashable, taker: Plugin) -> None:
         """Remove a built-in name. A distribution that loses its own name also loses its aliases and its methods."""
         item = self._items[kind][key]
         spelled = next((each for each in (item.name, *getattr(item, "aliases", ())) if canonical(each) == key), "")
@@ -258,7 +258,7 @@ class Contents:
             raise unknown("source", name, [each.name for each in self.sources()])
         return found
 
-    def source(self, name: str, /, *arguments: Any, **keywords: Any) -> Source:
+    def source(self, name: str, /, *arguments: object, **keywords: object) -> Source:
         """Return a new source of the named kind. The arguments are those of [`vr.source`][varieties.source]."""
         import inspect
 

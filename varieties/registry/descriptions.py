@@ -73,7 +73,7 @@ def default_text(parameter: Mapping[str, Any]) -> str:
     return show(parameter["default"])
 
 
-def describe_law(registry: Registry, family: Distribution, parameters: Mapping[str, Any]) -> dict[str, Any]:
+def describe_law(registry: Registry, family: Distribution, parameters: Mapping[str, object]) -> dict[str, Any]:
     """Return the support and the moments at some parameters, or else at the example. What is unknown is None."""
     facts: dict[str, Any] = {
         "case": dict(parameters or family.example),
@@ -132,7 +132,7 @@ def describe_branches(method: Method) -> list[dict[str, str]]:
 
 
 def describe_method(
-    registry: Registry, family: Distribution, method: Method, parameters: Mapping[str, Any] | None = None
+    registry: Registry, family: Distribution, method: Method, parameters: Mapping[str, object] | None = None
 ) -> dict[str, Any]:
     """Return a method's facts. Its error and acceptance rate are at the parameters, or at the first case it covers."""
     case = error = acceptance = None

@@ -40,12 +40,12 @@ def varieties_sources() -> Iterable[SourceType]:
 
 
 @hookspec
-def varieties_checks() -> Iterable[Any]:
+def varieties_checks() -> Iterable[object]:
     """Return a list of `vr.Check` objects to add to the conformance suite."""
 
 
 @hookspec
-def varieties_libraries() -> Iterable[Any]:
+def varieties_libraries() -> Iterable[object]:
     """Return a `vr.Library` for each other library that `vr.audit` should know by name."""
 
 

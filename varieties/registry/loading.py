@@ -8,7 +8,7 @@ import os
 import pkgutil
 import sys
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -47,7 +47,9 @@ class Plugin:
         problems: Why it, or some of its items, was skipped.
     """
 
-    def __init__(self, name: str, load: Callable[[], list[Any]] | None, package: str = "", version: str = "") -> None:
+    def __init__(
+        self, name: str, load: Callable[[], Sequence[object]] | None, package: str = "", version: str = ""
+    ) -> None:
         self.name, self.package, self.version = name, package, version
         self.offered: dict[str, list[Any]] = {kind: [] for kind in ITEM_TYPES}
         self.accepted: dict[str, list[str]] = {kind: [] for kind in ITEM_TYPES}
@@ -78,14 +80,14 @@ class Plugin:
 
 
 class _Manager(pluggy.PluginManager):
-    def parse_hookimpl_opts(self, plugin: Any, name: str) -> Any:
+    def parse_hookimpl_opts(self, plugin: object, name: str) -> Any:
         """Spare pluggy its slow look at each of a module's names that can't be a hook."""
         if isinstance(plugin, ModuleType) and not hasattr(vars(plugin).get(name), "varieties_impl"):
             return None
         return super().parse_hookimpl_opts(plugin, name)
 
 
-def _manager_of(modules: list[Any]) -> pluggy.PluginManager:
+def _manager_of(modules: Sequence[object]) -> pluggy.PluginManager:
     manager = _Manager("varieties")
     manager.add_hookspecs(hooks)
     for module in reversed(modules):  # pluggy calls the last one first
@@ -98,7 +100,7 @@ def _manager_of(modules: list[Any]) -> pluggy.PluginManager:
     return manager
 
 
-def _items(manager: pluggy.PluginManager, kind: str, **arguments: Any) -> list[Any]:
+def _items(manager: pluggy.PluginManager, kind: str, **arguments: object) -> list[Any]:
     items: list[Any] = []
     wanted = ITEM_TYPES[kind.removeprefix("generic_")]
     for result in getattr(manager.hook, f"varieties_{kind}")(**arguments):
@@ -109,11 +111,11 @@ def _items(manager: pluggy.PluginManager, kind: str, **arguments: Any) -> list[A
     return items
 
 
-def _is_check(item: Any) -> bool:
+def _is_check(item: object) -> bool:
     return hasattr(item, "name") and hasattr(item, "run")
 
 
-def kind_of(item: Any) -> str:
+def kind_of(item: object) -> str:
     """Return the kind of item that this is. A check is known by its `name` and `run`."""
     for kind, wanted in ITEM_TYPES.items():
         if isinstance(item, wanted) and (wanted is not object or _is_check(item)):
@@ -121,16 +123,16 @@ def kind_of(item: Any) -> str:
     raise ParameterError(f"Can't register {item!r}. Give a distribution, a method, a source type, a check or a module.")
 
 
-def _has_hooks(module: Any) -> bool:
+def _has_hooks(module: ModuleType) -> bool:
     return any(hasattr(each, "varieties_impl") for each in vars(module).values() if callable(each))
 
 
-def _offered_by(modules: list[Any]) -> list[Any]:
+def _offered_by(modules: Sequence[object]) -> list[object]:
     manager = _manager_of(modules)
     return [item for kind in ITEM_TYPES for item in _items(manager, kind)]
 
 
-def items_of(module: Any) -> list[Any]:
+def items_of(module: ModuleType) -> list[object]:
     """Return what a module's hooks offer; if it has none, the items that it defines."""
     if _has_hooks(module):
         return _offered_by([module])
@@ -138,7 +140,7 @@ def items_of(module: Any) -> list[Any]:
     return [each for each in objects if isinstance(each, Distribution | Method | SourceType) or _is_check(each)]
 
 
-def _modules_of(package: str) -> Iterator[Any]:
+def _modules_of(package: str) -> Iterator[ModuleType]:
     module = importlib.import_module(package)
     yield module
     for found in pkgutil.iter_modules(getattr(module, "__path__", ())):
@@ -196,11 +198,11 @@ def installed_plugins() -> Iterator[Plugin]:
         yield Plugin(name, _not_installed)
 
 
-def _not_installed() -> list[Any]:
+def _not_installed() -> list[object]:
     raise PluginError("VARIETIES_PLUGINS lists it, but it is not installed.")
 
 
-def import_file(path: str | os.PathLike[str]) -> Any:
+def import_file(path: str | os.PathLike[str]) -> ModuleType:
     """Run a Python file as a module, and return the module."""
     import importlib.util
 

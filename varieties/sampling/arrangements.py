@@ -19,7 +19,7 @@ from varieties.engine.positions import NESTED, PURPOSE, Supply
 from varieties.engine.runtime.threads import run_chunks
 from varieties.errors import ParameterError
 from varieties.math import Real, log
-from varieties.plans.chunks import supply_for
+from varieties.plans.chunks import Rng, supply_for
 from varieties.plans.outputs import INT64, allocate
 from varieties.registry import default_registry
 from varieties.sampling.functions import BATCH_SALT
@@ -41,7 +41,7 @@ _ITEMS = Parameter("items", kind="labels")
 _WEIGHTS = Parameter("weights", Interval(0, None), kind="vector")
 
 
-def permutation(items: Any, *, size: Size = None, rng: Any = None, start: int | None = None) -> NDArray[Any]:
+def permutation(items: object, *, size: Size = None, rng: Rng = None, start: int | None = None) -> NDArray[Any]:
     """Return the items in a random order, each order being equally likely.
 
     Args:
@@ -64,12 +64,12 @@ def permutation(items: Any, *, size: Size = None, rng: Any = None, start: int | 
 
 
 def subset(
-    items: Any,
+    items: object,
     k: int,
     *,
     weights: ArrayLike | None = None,
     size: Size = None,
-    rng: Any = None,
+    rng: Rng = None,
     start: int | None = None,
 ) -> NDArray[Any]:
     """Return k of the items, drawn without replacement.
@@ -107,7 +107,7 @@ def subset(
 
 
 def groups(
-    items: Any, sizes: Sequence[int], *, size: Size = None, rng: Any = None, start: int | None = None
+    items: object, sizes: Sequence[int], *, size: Size = None, rng: Rng = None, start: int | None = None
 ) -> list[NDArray[Any]]:
     """Assign the items at random to groups of given sizes.
 
@@ -144,7 +144,7 @@ def groups(
     return [order[*leading, first:stop] for first, stop in itertools.pairwise(ends)]
 
 
-def _read_items(owner: str, items: Any) -> range | NDArray[Any]:
+def _read_items(owner: str, items: object) -> range | NDArray[np.generic]:
     """Return the items as an array, or as a range, which takes no memory."""
     if isinstance(items, np.ndarray) and not items.ndim:
         items = items.item()
@@ -161,23 +161,23 @@ def _read_items(owner: str, items: Any) -> range | NDArray[Any]:
     return np.asanyarray(items) if hasattr(items, "__array__") else _ITEMS.read(owner, items, None)
 
 
-def _count(items: range | NDArray[Any]) -> int:
+def _count(items: range | NDArray[np.generic]) -> int:
     return max(-((items.start - items.stop) // items.step), 0) if isinstance(items, range) else len(items)
 
 
-def _taken(items: range | NDArray[Any], indices: Indices) -> NDArray[Any]:
+def _taken(items: range | NDArray[np.generic], indices: Indices) -> NDArray[Any]:
     if not isinstance(items, range):
         return items[indices]
     return indices if (items.start, items.step) == (0, 1) else items.start + items.step * indices
 
 
-def _supply(purpose: str, rows: int, rng: Any, start: int | None) -> Supply:
+def _supply(purpose: str, rows: int, rng: Rng, start: int | None) -> Supply:
     """Return the randomness of `vr.batch(rows).child(purpose)`, from which long draws can be made a piece at a time."""
     return supply_for(rng, start, rows).salted(BATCH_SALT ^ hash_key(f"purpose:{purpose}")).derived(0, PURPOSE)
 
 
 def _shuffled(
-    name: str, items: range | NDArray[Any], k: int | None, size: Size, rng: Any, start: int | None
+    name: str, items: range | NDArray[np.generic], k: int | None, size: Size, rng: Rng, start: int | None
 ) -> NDArray[Any]:
     """Return the last k places of a shuffle, which are settled after k swaps."""
     shape, count = shape_from(size), _count(items)
@@ -200,9 +200,9 @@ def _shuffled(
 
 
 def shuffle_rows(
-    rows: NDArray[Any],
-    original: NDArray[Any] | None,
-    rng: Any,
+    rows: NDArray[np.generic],
+    original: NDArray[np.generic] | None,
+    rng: Rng,
     start: int | None = None,
     purpose: str = "permutation",
     k: int | None = None,
@@ -272,7 +272,7 @@ def _inputs(kind: str, supply: Supply, out: NDArray[np.float64]) -> NDArray[np.f
     return out
 
 
-def weighted_indices(weights: NDArray[np.float64], k: int, size: Size, rng: Any, start: int | None) -> Indices:
+def weighted_indices(weights: NDArray[np.float64], k: int, size: Size, rng: Rng, start: int | None) -> Indices:
     """Return the k items that arrive first, at exponential times with these rates (Efraimidis and Spirakis 2006).
 
     The weights are known to be finite and not negative.

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import textwrap
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -16,16 +16,19 @@ from varieties.engine.runtime.tiers import current_mode
 from varieties.engine.tracing.guards import Untraceable
 from varieties.laws import Law
 from varieties.plans import outputs
-from varieties.plans.chunks import CHUNK
+from varieties.plans.chunks import CHUNK, Rng
 from varieties.plans.designs import Design
 from varieties.plans.lookahead import can_look_ahead
 from varieties.plans.plan import CALLS_BEFORE_COMPILING, Plan
 from varieties.registry import default_registry
-from varieties.sampling.functions import Bounds
+from varieties.sampling.functions import LawLike
 from varieties.sources import Source
 from varieties.strategies.method import Method
 from varieties.stream import small_stream
 from varieties.validation.counts import Size
+
+if TYPE_CHECKING:
+    from varieties.validation.reading import Bounds
 
 
 class Branch(NamedTuple):
@@ -74,17 +77,17 @@ class Explanation:
 
 
 def explain(
-    distribution: Any,
+    distribution: LawLike,
     *,
     size: Size = None,
     method: str | Method | None = None,
-    rng: Any = None,
+    rng: Rng = None,
     truncate: Bounds = None,
     start: int | None = None,
     out: NDArray[Any] | None = None,
     dtype: DTypeLike | None = None,
     threads: int | None = None,
-    **parameters: Any,
+    **parameters: object,
 ) -> Explanation:
     """Say how `vr.sample` would run with the same arguments: by which method, as what kind of code, and why.
 

@@ -2,26 +2,25 @@
 
 from __future__ import annotations
 
-from typing import Any, TypeAlias, overload
+from typing import TYPE_CHECKING, Any, TypeAlias, overload
 
 from numpy.typing import DTypeLike, NDArray
 
 from varieties.laws import Law
-from varieties.plans.chunks import draw, supply_for
-from varieties.plans.designs import Design
+from varieties.plans.chunks import Rng, draw, supply_for
 from varieties.registry import default_registry
 from varieties.sampling.samplers import Sampler
 from varieties.sources import Source
 from varieties.strategies.batch import Batch
 from varieties.strategies.method import Method
-from varieties.stream import Seed, Stream, hash_key
+from varieties.stream import hash_key
 from varieties.validation.counts import Size, whole_number
+
+if TYPE_CHECKING:
+    from varieties.validation.reading import Bounds
 
 LawLike: TypeAlias = object
 """A name, a law, a dict with the key `distribution`, or anything that a plugin makes into a law, as SciPy's are."""
-
-Rng: TypeAlias = "Seed | Stream | Source | Design"
-Bounds: TypeAlias = tuple[Any, Any] | None
 
 BATCH_SALT = hash_key("batch")
 
@@ -213,7 +212,7 @@ def batch(size: int, *, rng: Rng = None, start: int | None = None) -> Batch:
     return Batch(supply_for(rng, start, count).salted(BATCH_SALT), count, default_registry(), "The simulation")
 
 
-def source(name: str, /, *arguments: Any, **keywords: Any) -> Source:
+def source(name: str, /, *arguments: object, **keywords: object) -> Source:
     """Return a named generator of uniform numbers, such as RANDU, to pass as `rng=` or to test.
 
     Args:
@@ -267,7 +266,7 @@ def methods(distribution: str) -> list[str]:
     return [each.name for each in default_registry().methods(distribution)]
 
 
-def register(*items: Any) -> None:
+def register(*items: object) -> None:
     """Make your own distributions, methods, sources or checks available by name, without packaging a plugin.
 
     You can register a name again, as when you rerun a notebook's cell.

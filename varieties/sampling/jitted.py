@@ -6,7 +6,7 @@ import functools
 import inspect
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from varieties.engine.calls.points import Point, Result, no_value
 from varieties.engine.numba_tier.compiled_draws import next_word
@@ -20,6 +20,9 @@ from varieties.math import Real
 from varieties.plans.scalars import Scalar, cast
 from varieties.registry import default_registry
 from varieties.strategies.method import Method
+
+if TYPE_CHECKING:
+    from varieties.engine.numba_tier.generators import Argument
 
 
 class Jitted:
@@ -38,7 +41,7 @@ class Jitted:
         own = rng.nested() if hasattr(rng, "nested") else rng
         return self._draw(own, {name: value for name, value in given.items() if value is not None})
 
-    def _draw(self, rng: Any, given: dict[str, Any]) -> Any:
+    def _draw(self, rng: Any, given: dict[str, float]) -> float:
         raise NotImplementedError
 
     def _scalar(self, kinds: dict[str, str]) -> tuple[Scalar, list[str | float]]:
@@ -50,7 +53,7 @@ class Jitted:
         generators = imported("varieties.engine.numba_tier.generators")
         return generators.function_type(f"draw_{self.__name__}", self.__signature__, self._write)
 
-    def _write(self, /, rng: Any, **arguments: Any) -> object:
+    def _write(self, /, rng: Argument, **arguments: Argument) -> object:
         kinds = {name: each.kind for name, each in arguments.items() if each.kind != "none"}
         if rng.kind not in ("generator", "draws") or not set(kinds.values()) <= {"integer", "float"}:
             raise ParameterError(
@@ -78,7 +81,7 @@ class _OfAMethod(Jitted):
         self._bounds = {f"{prefix}low": -math.inf, f"{prefix}high": math.inf} if bounded else {}
         super().__init__(family.name, [*first, *self._bounds, *others])
 
-    def _draw(self, rng: Any, given: dict[str, Any]) -> Any:
+    def _draw(self, rng: Any, given: dict[str, float]) -> float:
         bounds = [given.pop(name, absent) for name, absent in self._bounds.items()]
         plan = self._registry.plan(self._family, self._method, bool(bounds), *given)
         return plan.sample((*given.values(), *bounds), None, rng)
@@ -99,7 +102,7 @@ class _OfALaw(Jitted):
         with inside_a_method():
             return point.branch("", True, lambda: self._law.value_at(point), no_value(self._law.discrete))
 
-    def _draw(self, rng: Any, given: dict[str, Any]) -> Any:
+    def _draw(self, rng: Any, given: dict[str, float]) -> float:
         return self._law.sample(rng=rng)
 
     def _scalar(self, kinds: dict[str, str]) -> tuple[Scalar, list[str | float]]:

@@ -49,7 +49,7 @@ class Sampler:
 
     def __init__(self, law: Law, rng: Any) -> None:
         if isinstance(rng, Source | Design):
-            self._rng: Any = rng
+            self._rng: Stream | Source | Design = rng
         else:
             self._rng = stream.spawn(1)[0] if (stream := stream_in(rng)) else Stream(rng)
         counted = all(method.kind == "vector" for method, _ in law.leaves())
@@ -130,7 +130,7 @@ class Sampler:
         self._buffer_size = min(4 * self._buffer_size, max(MOST_BUFFERED // (math.prod(law.value_shape) or 1), 1))
         return self._buffer.pop()
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         state = self._position, tuple(self.counts), self._buffer, self._buffer_size
         return _restore, (SAVED_FORMAT, self.law, self._rng, *state)
 

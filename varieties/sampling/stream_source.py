@@ -1,7 +1,5 @@
 """A stream's words read in sequence, along each of the directions in which draws use them."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -11,7 +9,7 @@ from varieties.engine.positions import WORD
 from varieties.errors import ParameterError
 from varieties.math import Real
 from varieties.sources import BLOCK, Source
-from varieties.stream import Stream
+from varieties.stream import Seed, Stream
 from varieties.validation.names import unknown
 from varieties.validation.reading import read_count
 
@@ -35,7 +33,7 @@ def _along_slots(key: Real, extra: Real, number: Real) -> tuple[Real, Real]:
 _unit = kernel(philox.unit)
 
 
-def _streams(seed: Any, layout: str, count: int | None) -> list[Stream]:
+def _streams(seed: Seed, layout: str, count: int | None) -> list[Stream]:
     if layout not in LAYOUTS:
         raise unknown("layout", layout, LAYOUTS, "philox")
     first = Stream(seed)
@@ -69,7 +67,7 @@ class StreamSource(Source):
 
     modulus = 2**64
 
-    def __init__(self, seed: Any = 1, layout: str = "positions", streams: int | None = None) -> None:
+    def __init__(self, seed: Seed = 1, layout: str = "positions", streams: int | None = None) -> None:
         keys = [stream.key for stream in _streams(seed, layout, streams)]
         self.layout, self.used = layout, 0
         self._key = np.array([key & WORD for key in keys], np.uint64)

@@ -14,9 +14,9 @@ MOST_EXACT = 2**53
 """Floats hold every integer up to this one."""
 
 
-def whole_number(name: str, value: Any, least: int = 0, greatest: float = math.inf) -> int:
+def whole_number(name: str, value: object, least: int = 0, greatest: float = math.inf) -> int:
     """Return a whole number of a range as Python's integer. A float such as 1e6 will do."""
-    number = value.item() if isinstance(value, np.generic | np.ndarray) and not value.ndim else value
+    number: Any = value.item() if isinstance(value, np.generic | np.ndarray) and not value.ndim else value
     is_whole = (isinstance(number, int) and not isinstance(number, bool)) or (
         isinstance(number, float) and number.is_integer()
     )

@@ -7,6 +7,7 @@ import math
 from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from varieties.errors import PluginError
 from varieties.math.primitives import Traced
@@ -15,7 +16,7 @@ LONG_ARRAY = 2**13
 """From this size on, a pass over an array costs more than a few calls of NumPy."""
 
 
-def show(value: Any) -> str:
+def show(value: object) -> str:
     """Return a short, exact text for a number or a small array."""
     if isinstance(value, np.ndarray | np.generic):
         if value.size > 16:
@@ -29,12 +30,12 @@ def show(value: Any) -> str:
     return getattr(value, "__name__", repr(value)) if callable(value) else repr(value)
 
 
-def everywhere(holds: Any) -> bool:
+def everywhere(holds: bool | np.bool_ | NDArray[np.bool_]) -> bool:
     """Whether a condition or a mask is true throughout. A traced one is assumed to be, and is checked when it runs."""
     return holds is True or bool(holds.all() if isinstance(holds, np.ndarray) else holds)
 
 
-def first_false(holds: Any) -> tuple[tuple[int, ...], str]:
+def first_false(holds: ArrayLike) -> tuple[tuple[int, ...], str]:
     """Return the index of the first False, and words for it."""
     index = tuple(int(k) for k in np.unravel_index(np.argmin(holds), np.shape(holds)))
     return index, f" at index {index[0] if len(index) == 1 else index}" if index else ""
@@ -75,7 +76,7 @@ class Interval:
     def overlap(self, other: Interval) -> Interval:
         """Return the numbers that are in both. Their ends are scalars."""
         lower, upper = max(self, other, key=lambda each: each.least), min(self, other, key=lambda each: each.greatest)
-        ends: Any = (False, "low", "high", True)[lower.open_low + 2 * upper.open_high]
+        ends: Literal[False, "low", "high", True] = (False, "low", "high", True)[lower.open_low + 2 * upper.open_high]
         return Interval(lower.low, upper.high, open=ends, integer=self.integer or other.integer)
 
     def holds(self, value: Any, finite: bool = False) -> Any:
@@ -152,7 +153,7 @@ class Interval:
         return f"<Interval {self.describe()}>"
 
 
-def _all(holds: Any) -> bool:
+def _all(holds: np.bool_ | NDArray[np.bool_]) -> bool:
     return holds is np.True_ or bool(holds.all())
 
 
@@ -166,7 +167,7 @@ def _inmost(end: Any, is_open: bool, inward: int) -> Any:
     return np.clip(np.nextafter(end, inward * np.inf) if is_open else end, -largest, largest)
 
 
-def complaint(name: str, interval: Interval, value: Any, holds: Any) -> str:
+def complaint(name: str, interval: Interval, value: Any, holds: ArrayLike) -> str:
     """Say what an interval needs of a parameter, and what it got where it first fails."""
     index, place = first_false(holds)
     got = value[index] if index else value

@@ -3,15 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
-from typing import Any
+from typing import Any, SupportsFloat, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from varieties.errors import ParameterError
 from varieties.validation.counts import MOST_EXACT, whole_number
 from varieties.validation.intervals import Interval, complaint, show
 from varieties.validation.names import canonical, unknown
+
+Numbers: TypeAlias = "ArrayLike | SupportsFloat | Sequence[object]"
+"""What `as_numbers` reads: whatever NumPy makes an array of, and also fractions and decimals."""
+
+Bounds: TypeAlias = "Sequence[Numbers | None] | NDArray[np.generic] | None"
+"""What `truncate` may be: a pair (low, high), with None for no bound."""
 
 REAL, NON_NEGATIVE, POSITIVE = Interval(), Interval(0, None), Interval(0, None, open=True)
 PROPER_FRACTION = Interval(0, 1, open=True)
@@ -21,7 +27,7 @@ STRING_BYTES = 57
 """What a Python string and a pointer to it take, apart from the characters."""
 
 
-def as_numbers(owner: str, name: str, value: Any) -> Any:
+def as_numbers(owner: str, name: str, value: object) -> Any:
     """Return a user's number or array as an array of integers or floats, or refuse it."""
     try:
         if hasattr(value, "mask") and isinstance(value, np.ndarray) and np.ma.is_masked(value):
@@ -40,14 +46,14 @@ def as_numbers(owner: str, name: str, value: Any) -> Any:
     return array.astype({"b": np.int64, "f": np.float64}.get(array.dtype.kind, array.dtype), copy=False)
 
 
-def text_array(texts: Sequence[str]) -> NDArray[Any]:
+def text_array(texts: Sequence[str]) -> NDArray[np.str_ | np.object_]:
     """Return an array of NumPy's fixed-width text, or of Python strings if one long text would make that huge."""
     padded = 4 * len(texts) * max(map(len, texts), default=0)
     is_wasteful = padded > max(MOST_PADDED_BYTES, STRING_BYTES * len(texts) + sum(map(len, texts)))
     return np.array(texts, object if is_wasteful else str)
 
 
-def read_array(owner: str, name: str, value: Any, domain: Interval = REAL) -> NDArray[Any]:
+def read_array(owner: str, name: str, value: object, domain: Interval = REAL) -> NDArray[Any]:
     """Return an array whose entries are all in a domain."""
     array = as_numbers(owner, name, value)
     if (holds := domain.holds(array)) is not True:
@@ -55,7 +61,7 @@ def read_array(owner: str, name: str, value: Any, domain: Interval = REAL) -> ND
     return array
 
 
-def read_number(owner: str, name: str, value: Any, domain: Interval = REAL) -> float:
+def read_number(owner: str, name: str, value: object, domain: Interval = REAL) -> float:
     """Return one number of a domain."""
     array = read_array(owner, name, value, domain)
     if array.ndim:
@@ -63,7 +69,7 @@ def read_number(owner: str, name: str, value: Any, domain: Interval = REAL) -> f
     return float(array)
 
 
-def read_count(owner: str, name: str, value: Any, least: int = 0, greatest: float = MOST_EXACT) -> int:
+def read_count(owner: str, name: str, value: object, least: int = 0, greatest: float = MOST_EXACT) -> int:
     """Return a whole number as Python's integer. A float counts only while it is exact, as 1e6 is."""
     count = whole_number(f"{owner}: {name}", value, least, greatest)
     if count > MOST_EXACT and np.asarray(value).dtype.kind == "f":
@@ -71,7 +77,7 @@ def read_count(owner: str, name: str, value: Any, least: int = 0, greatest: floa
     return count
 
 
-def read_choice(owner: str, kind: str, name: Any, known: Collection[str]) -> str:
+def read_choice(owner: str, kind: str, name: object, known: Collection[str]) -> str:
     """Return the known name that a user's spelling stands for."""
     for each in known:
         if isinstance(name, str) and canonical(each) == canonical(name):
@@ -79,7 +85,7 @@ def read_choice(owner: str, kind: str, name: Any, known: Collection[str]) -> str
     raise unknown(kind, name, known, owner)
 
 
-def require_function(owner: str, name: str, value: Any) -> None:
+def require_function(owner: str, name: str, value: object) -> None:
     """Refuse what can't be called."""
     if not callable(value):
         raise ParameterError(f"{owner}: {name} must be a function, got {value!r:.80}.")
