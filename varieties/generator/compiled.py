@@ -8,10 +8,11 @@ from __future__ import annotations
 import functools
 import inspect
 import weakref
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from varieties import stream
 from varieties.engine.calls import callers, windows
@@ -72,7 +73,7 @@ def _method_named(name: str, method: Argument) -> str | None:
     return None if method.value in NUMPYS_METHODS else method.value
 
 
-def _dtype(name: str, dtype: Argument, kinds: str, choices: str) -> np.dtype[Any]:
+def _dtype(name: str, dtype: Argument, kinds: str, choices: str) -> np.dtype[np.generic]:
     _require(dtype.kind in ("dtype", "text"), name, "a dtype such as np.float32 or np.int16")
     return read_dtype(dtype.dtype or dtype.value, kinds, choices)
 
@@ -114,7 +115,7 @@ def _is_one_number(given: dict[str, Argument], *others: Argument) -> bool:
 
 
 @inner
-def _as_float32(value: float, least: float, greatest: float) -> Any:
+def _as_float32(value: float, least: float, greatest: float) -> np.float32:
     narrow = np.float32(value)
     if np.isinf(narrow):
         raise ValueOverflowError("A value doesn't fit in float32. Use a wider dtype.")
@@ -151,7 +152,7 @@ def _univariate(
 _LAST = routes.Route("integers", "low", "high", "endpoint")
 
 
-def _integer(wanted: np.dtype[Any], method: str | None) -> Any:
+def _integer(wanted: np.dtype[Any], method: str | None) -> Callable[..., np.generic]:
     """Return a compiled function of a generator, the two ends and `endpoint`."""
     draw = _LAST.plan(method).scalar(["integer"] * 3, _LAST.with_method(method)).native(False).function
     kind, word = wanted.type, np.uint64 if wanted == np.uint64 else np.int64
@@ -162,7 +163,7 @@ def _integer(wanted: np.dtype[Any], method: str | None) -> Any:
     message = f"integers: needs low < high, or low <= high with endpoint, and both within {wanted}."
 
     @inner
-    def integer(rng: Any, low: Any, high: Any, endpoint: Any) -> Any:
+    def integer(rng: Any, low: int, high: int, endpoint: bool) -> np.generic:
         first, last = word(low), word(word(high) - word(0 if endpoint else 1))
         if low < least or high < least or last > most or first > last or (word(high) == least and not endpoint):
             raise ParameterError(message)
@@ -189,7 +190,7 @@ _cached_integer = functools.cache(_integer)
 
 
 @functools.cache
-def _script(route: vectors.ScriptRoute) -> Any:
+def _script(route: vectors.ScriptRoute) -> Callable[..., object]:
     """Return a script as a function of a generator, the output, its rows, and the arguments with working memory."""
     with lock:
         arity = sum(1 + letter.isupper() for letter in route.body.letters) + 2
@@ -198,18 +199,18 @@ def _script(route: vectors.ScriptRoute) -> Any:
 
 
 @inner
-def _floats(x: Any) -> Any:
+def _floats(x: ArrayLike) -> NDArray[np.float64]:
     return np.ascontiguousarray(np.asarray(x).astype(np.float64))
 
 
 @inner
-def _whole(x: Any) -> Any:
+def _whole(x: float) -> np.int64:
     if np.int64(x) != x:
         raise ParameterError("A count must be a whole number.")
     return np.int64(x)
 
 
-_SCOPE: dict[str, Any] = {"_floats": _floats, "_whole": _whole, "ParameterError": ParameterError}
+_SCOPE: dict[str, object] = {"_floats": _floats, "_whole": _whole, "ParameterError": ParameterError}
 
 # For each multivariate method: its vector, its script's arguments, and the words of working memory for a length k.
 _VECTORS = {
@@ -243,11 +244,11 @@ def _multivariate(name: str, size: Argument, method: Argument, **given: Argument
 
 
 @functools.cache
-def _order() -> Any:
+def _order() -> Callable[..., NDArray[np.int64]]:
     script = _script(vectors.PERMUTATION)
 
     @inner
-    def order(rng: Any, count: int) -> Any:
+    def order(rng: Any, count: int) -> NDArray[np.int64]:
         out = np.empty(count, np.int64)
         script(rng, out, 1, (count, np.empty(2 * count)))
         return out
@@ -256,7 +257,7 @@ def _order() -> Any:
 
 
 @inner
-def _folded(x: Any, axis: int) -> Any:
+def _folded(x: NDArray[np.generic], axis: int) -> NDArray[np.generic]:
     """Return a copy of an array with three axes: those before `axis`, that axis, and those after it."""
     if not -x.ndim <= axis < x.ndim:
         raise ParameterError("axis is out of bounds for the array.")
@@ -270,7 +271,7 @@ def _folded(x: Any, axis: int) -> Any:
 
 
 @inner
-def _along(folded: Any, order: Any) -> Any:
+def _along(folded: NDArray[np.generic], order: NDArray[np.int64]) -> NDArray[np.generic]:
     out = np.empty((folded.shape[0], order.size, folded.shape[2]), folded.dtype)
     for i in range(out.shape[0]):
         for j in range(order.size):
@@ -373,7 +374,7 @@ def _child(self: Argument, name: Argument) -> Source:
 
 def _register() -> None:
     generators.register(Generator, from_state)
-    writers: dict[str, Any] = {name: functools.partial(_multivariate, name) for name in _VECTORS}
+    writers: dict[str, Callable[..., Source]] = {name: functools.partial(_multivariate, name) for name in _VECTORS}
     writers |= {
         name.lower(): functools.partial(_univariate, name.lower())
         for name, each in vars(routes).items()

@@ -5,12 +5,13 @@ from __future__ import annotations
 import contextlib
 import operator
 import warnings
-from typing import Any
+from typing import Any, SupportsIndex
 
 import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from varieties.errors import ParameterError
-from varieties.validation.counts import shape_from
+from varieties.validation.counts import Size, shape_from
 from varieties.validation.intervals import show
 from varieties.validation.reading import as_numbers
 
@@ -25,7 +26,7 @@ class NotDefinite(ParameterError, np.linalg.LinAlgError):
     """A refusal for which NumPy raises LinAlgError."""
 
 
-def as_matrix(cov: Any) -> Any:
+def as_matrix(cov: ArrayLike) -> ArrayLike:
     """Return a list of rows as an array, which a compiled call can read, and anything else as it is."""
     if type(cov) is list:
         with contextlib.suppress(ParameterError):
@@ -33,7 +34,7 @@ def as_matrix(cov: Any) -> Any:
     return cov
 
 
-def in_numpys_terms(error: ParameterError, size: Any, *values: Any) -> ParameterError:
+def in_numpys_terms(error: ParameterError, size: Size, *values: object) -> ParameterError:
     """Return a refusal that is also a TypeError if an argument isn't made of numbers, or the size of integers."""
     try:
         for each in values:
@@ -45,7 +46,7 @@ def in_numpys_terms(error: ParameterError, size: Any, *values: Any) -> Parameter
     return error
 
 
-def read_dtype(dtype: Any, kinds: str, choices: str) -> np.dtype[Any]:
+def read_dtype(dtype: DTypeLike, kinds: str, choices: str) -> np.dtype[Any]:
     try:
         wanted = np.dtype(dtype)
     except TypeError:
@@ -55,7 +56,7 @@ def read_dtype(dtype: Any, kinds: str, choices: str) -> np.dtype[Any]:
     return wanted
 
 
-def with_remainder(pvals: Any) -> Any:
+def with_remainder(pvals: ArrayLike) -> NDArray[np.float64]:
     """NumPy's multinomial gives its last cell whatever probability the others leave."""
     p = np.array(as_numbers("multinomial", "pvals", pvals), np.float64)
     if p.ndim and p.shape[-1] and np.all((p >= 0) & (p <= 1)):
@@ -68,14 +69,14 @@ def with_remainder(pvals: Any) -> Any:
     raise ParameterError(f"multinomial: needs 0 <= pvals <= 1 and sum(pvals[:-1]) <= 1, got {show(p)}.{note}")
 
 
-def index_of(name: str, value: Any) -> int:
+def index_of(name: str, value: SupportsIndex) -> int:
     try:
         return operator.index(value)
     except TypeError:
         raise WrongType(f"{name} must be an integer, got {value!r}.") from None
 
 
-def repaired_covariance(cov: Any, check_valid: str, tol: float) -> Any:
+def repaired_covariance(cov: ArrayLike, check_valid: str, tol: float) -> NDArray[np.float64] | None:
     """Return the matrix from which NumPy draws when a covariance isn't valid, or None where NumPy raises.
 
     That matrix has the absolute values of the eigenvalues.

@@ -5,9 +5,10 @@ from __future__ import annotations
 import contextlib
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
 
 from varieties.engine.vector.compiled_attempts import LARGE
 from varieties.errors import ParameterError
@@ -18,12 +19,15 @@ from varieties.stream import Stream
 from varieties.validation.intervals import show
 from varieties.validation.reading import as_numbers
 
+if TYPE_CHECKING:
+    from varieties.validation.counts import Size
+
 
 class _Integers(NamedTuple):
     """An integer type, and the least `low` and greatest `high` that `INTEGERS` takes for it."""
 
     kind: type
-    scalar: Callable[[int], Any]
+    scalar: Callable[[int], int | np.integer | np.bool_]
     least: int
     beyond: int
 
@@ -42,7 +46,9 @@ _TYPES = _integer_types()
 _WHOLE = frozenset((int, *(np.dtype(letter).type for letter in np.typecodes["AllInteger"])))
 
 
-def integers(stream: Stream, method: Any, size: Any, low: Any, high: Any, dtype: Any, endpoint: Any) -> Any:
+def integers(
+    stream: Stream, method: str | None, size: Size, low: Any, high: Any, dtype: DTypeLike, endpoint: bool
+) -> Any:
     """Draw integers of any type."""
     try:
         kind, scalar, least, beyond = _TYPES[dtype]
@@ -63,14 +69,14 @@ def integers(stream: Stream, method: Any, size: Any, low: Any, high: Any, dtype:
     return _any_integers(stream, method, size, low, high, dtype, endpoint)
 
 
-def _is_large(size: Any) -> bool:
+def _is_large(size: Size) -> bool:
     """Whether a size is plain, and so large that its values are best converted as they are drawn."""
     if type(size) is tuple:
         return all(type(each) is int for each in size) and math.prod(size) >= LARGE
     return type(size) is int and size >= LARGE
 
 
-def _is_small(end: Any) -> bool:
+def _is_small(end: ArrayLike) -> bool:
     """Whether an end is made of integers that can't wrap when 1 is added."""
     if type(end) is list:
         return all(type(each) is int and abs(each) < 2**62 for each in end)
@@ -79,7 +85,9 @@ def _is_small(end: Any) -> bool:
     return type(end) is int and abs(end) < 2**62
 
 
-def _any_integers(stream: Stream, method: Any, size: Any, low: Any, high: Any, dtype: Any, endpoint: Any) -> Any:
+def _any_integers(
+    stream: Stream, method: str | None, size: Size, low: ArrayLike, high: ArrayLike, dtype: DTypeLike, endpoint: bool
+) -> Any:
     """Integers of uint64 are drawn as int64, less 2**63."""
     wanted = read_dtype(dtype, "iub", "an integer type or bool")
     if size is not None and not np.prod(size):
@@ -104,7 +112,7 @@ def _any_integers(stream: Stream, method: Any, size: Any, low: Any, high: Any, d
     return values.item() if dtype is int or dtype is bool else values[()]
 
 
-def _exact(end: Any) -> Any:
+def _exact(end: ArrayLike) -> Any:
     """Return an end of a range as integers on which subtracting 1 can't wrap. NumPy cuts floats towards 0."""
     if isinstance(end, int | np.integer):
         return int(end)

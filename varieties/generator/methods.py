@@ -5,9 +5,11 @@ from __future__ import annotations
 import builtins
 import copy
 import weakref
+from collections.abc import MutableSequence, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from varieties.errors import ParameterError
 from varieties.forking import imported
@@ -16,10 +18,12 @@ from varieties.generator.bits import PCG64
 from varieties.generator.conventions import FLOAT32, FLOAT64
 from varieties.plans.designs import Design
 from varieties.sampling.functions import batch
-from varieties.stream import Stream, stream_in
-from varieties.validation.counts import whole_number
+from varieties.stream import Seed, Stream, stream_in
+from varieties.validation.counts import Size, whole_number
 
 Name: TypeAlias = str | None
+Floats: TypeAlias = NDArray[np.float64]
+Integers: TypeAlias = NDArray[np.int64]
 
 
 class Generator(np.random.Generator):
@@ -38,7 +42,7 @@ class Generator(np.random.Generator):
 
     __slots__ = ("__weakref__", "_state", "stream")
 
-    def __init__(self, seed: Any = None) -> None:
+    def __init__(self, seed: Seed | Stream | np.random.RandomState = None) -> None:
         if isinstance(seed, Design):
             raise ParameterError("A design can't seed a generator. Pass it to each draw: vr.sample(..., rng=design).")
         seed = seed._bit_generator if isinstance(seed, np.random.RandomState) else seed
@@ -46,10 +50,10 @@ class Generator(np.random.Generator):
         entropy = self.stream.key | self.stream.mirrored << 96 | self.stream.position << 128
         self.__setstate__(PCG64(np.random.SeedSequence(entropy)))
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return default_rng, (self.stream,), copy.deepcopy(self.bit_generator)
 
-    def __setstate__(self, bit_generator: Any) -> None:
+    def __setstate__(self, bit_generator: PCG64) -> None:
         super().__init__(bit_generator)
         bit_generator.owner = weakref.ref(self)
 
@@ -91,23 +95,39 @@ class Generator(np.random.Generator):
         """Return a list of `n_children` independent generators. Each call gives new ones."""
         return [Generator(stream) for stream in self.stream.spawn(conventions.index_of("n_children", n_children))]
 
-    def random(self, size: Any = None, dtype: Any = np.float64, out: Any = None, *, method: Name = None) -> Any:
+    def random(
+        self,
+        size: Size = None,
+        dtype: DTypeLike = np.float64,
+        out: NDArray[np.floating] | None = None,
+        *,
+        method: Name = None,
+    ) -> float | NDArray[np.floating]:
         """Draw uniform numbers between 0 and 1."""
         if out is None and (dtype is FLOAT64 or dtype is FLOAT32):
             return routes.RANDOM.draw(self.stream, method, size, None if dtype is FLOAT64 else dtype)
         return routes.RANDOM.floats(self.stream, method, size, dtype, out)
 
     def standard_normal(
-        self, size: Any = None, dtype: Any = np.float64, out: Any = None, *, method: Name = None
-    ) -> Any:
+        self,
+        size: Size = None,
+        dtype: DTypeLike = np.float64,
+        out: NDArray[np.floating] | None = None,
+        *,
+        method: Name = None,
+    ) -> float | NDArray[np.floating]:
         """Draw from the normal distribution with mean 0 and standard deviation 1."""
         if out is None and (dtype is FLOAT64 or dtype is FLOAT32):
             return routes.STANDARD_NORMAL.draw(self.stream, method, size, None if dtype is FLOAT64 else dtype)
         return routes.STANDARD_NORMAL.floats(self.stream, method, size, dtype, out)
 
     def standard_exponential(
-        self, size: Any = None, dtype: Any = np.float64, method: Name = "zig", out: Any = None
-    ) -> Any:
+        self,
+        size: Size = None,
+        dtype: DTypeLike = np.float64,
+        method: Name = "zig",
+        out: NDArray[np.floating] | None = None,
+    ) -> float | NDArray[np.floating]:
         """Draw from the exponential distribution with mean 1."""
         method = None if method in ("zig", "inv") else method
         if out is None and (dtype is FLOAT64 or dtype is FLOAT32):
@@ -115,8 +135,14 @@ class Generator(np.random.Generator):
         return routes.STANDARD_EXPONENTIAL.floats(self.stream, method, size, dtype, out)
 
     def standard_gamma(
-        self, shape: Any, size: Any = None, dtype: Any = np.float64, out: Any = None, *, method: Name = None
-    ) -> Any:
+        self,
+        shape: ArrayLike,
+        size: Size = None,
+        dtype: DTypeLike = np.float64,
+        out: NDArray[np.floating] | None = None,
+        *,
+        method: Name = None,
+    ) -> float | NDArray[np.floating]:
         """Draw from the gamma distribution with scale 1."""
         if out is None and (dtype is FLOAT64 or dtype is FLOAT32):
             return routes.STANDARD_GAMMA.draw(self.stream, method, size, None if dtype is FLOAT64 else dtype, shape)
@@ -124,10 +150,10 @@ class Generator(np.random.Generator):
 
     def integers(
         self,
-        low: Any,
-        high: Any = None,
-        size: Any = None,
-        dtype: Any = np.int64,
+        low: ArrayLike,
+        high: ArrayLike | None = None,
+        size: Size = None,
+        dtype: DTypeLike = np.int64,
         endpoint: bool = False,
         *,
         method: Name = None,
@@ -144,10 +170,10 @@ class Generator(np.random.Generator):
 
     def choice(
         self,
-        a: Any,
-        size: Any = None,
+        a: ArrayLike | Sequence[object],
+        size: Size = None,
         replace: bool = True,
-        p: Any = None,
+        p: ArrayLike | None = None,
         axis: int = 0,
         shuffle: bool = True,
         *,
@@ -156,43 +182,45 @@ class Generator(np.random.Generator):
         """Pick items of the array `a`, or of `range(a)`, with the probabilities `p` or else equal ones."""
         return selections.choice(self.stream, method, a, size, replace, p, axis)
 
-    def shuffle(self, x: Any, axis: int = 0) -> None:
+    def shuffle(self, x: NDArray[np.generic] | MutableSequence[Any], axis: int = 0) -> None:
         """Put the items of a list or an array in a random order, in place."""
         selections.shuffle(self.stream, x, axis)
 
-    def permutation(self, x: Any, axis: int = 0) -> Any:
+    def permutation(self, x: ArrayLike, axis: int = 0) -> NDArray[np.generic]:
         """Return a copy of an array, or `range(x)`, in a random order."""
         return selections.permutation(self.stream, x, axis)
 
-    def permuted(self, x: Any, *, axis: int | None = None, out: Any = None) -> Any:
+    def permuted(
+        self, x: ArrayLike, *, axis: int | None = None, out: NDArray[np.generic] | None = None
+    ) -> NDArray[np.generic]:
         """Return a copy of an array in which each slice along `axis` is shuffled on its own."""
         return selections.permuted(self.stream, x, axis, out)
 
-    def dirichlet(self, alpha: Any, size: Any = None, *, method: Name = None) -> Any:
+    def dirichlet(self, alpha: ArrayLike, size: Size = None, *, method: Name = None) -> Floats:
         """Draw shares that sum to 1, from the Dirichlet distribution with concentrations `alpha`."""
         return vectors.DIRICHLET.draw(self.stream, method, size, alpha)
 
-    def multinomial(self, n: Any, pvals: Any, size: Any = None, *, method: Name = None) -> Any:
+    def multinomial(self, n: ArrayLike, pvals: ArrayLike, size: Size = None, *, method: Name = None) -> Integers:
         """Draw how many of `n` trials fall in each cell. The last cell gets the probability that the others leave."""
         return vectors.MULTINOMIAL.draw(self.stream, method, size, n, pvals)
 
     def multivariate_hypergeometric(
-        self, colors: Any, nsample: Any, size: Any = None, method: Name = "marginals"
-    ) -> Any:
+        self, colors: ArrayLike, nsample: ArrayLike, size: Size = None, method: Name = "marginals"
+    ) -> Integers:
         """Draw how many items of each colour a sample of `nsample` has, without replacement."""
         method = None if method in ("marginals", "count") else method
         return vectors.MULTIVARIATE_HYPERGEOMETRIC.draw(self.stream, method, size, colors, nsample)
 
     def multivariate_normal(
         self,
-        mean: Any,
-        cov: Any,
-        size: Any = None,
+        mean: ArrayLike,
+        cov: ArrayLike,
+        size: Size = None,
         check_valid: str = "warn",
         tol: float = 1e-8,
         *,
         method: Name = "svd",
-    ) -> Any:
+    ) -> Floats:
         """Draw normal vectors with this mean and this covariance matrix."""
         if check_valid not in ("warn", "raise", "ignore"):
             raise ParameterError(f"check_valid must be warn, raise or ignore, got {check_valid!r}.")
@@ -208,124 +236,148 @@ class Generator(np.random.Generator):
                 raise
         return vectors.MULTIVARIATE_NORMAL.draw(self.stream, ours, size, mean, repaired)
 
-    def beta(self, a: Any, b: Any, size: Any = None, *, method: Name = None) -> Any:
+    def beta(self, a: ArrayLike, b: ArrayLike, size: Size = None, *, method: Name = None) -> float | Floats:
         """Draw from the beta distribution, whose mean is `a / (a + b)`."""
         return routes.BETA.draw(self.stream, method, size, None, a, b)
 
-    def binomial(self, n: Any, p: Any, size: Any = None, *, method: Name = None) -> Any:
+    def binomial(self, n: ArrayLike, p: ArrayLike, size: Size = None, *, method: Name = None) -> int | Integers:
         """Draw the number of successes in `n` trials, each with probability `p`."""
         return routes.BINOMIAL.draw(self.stream, method, size, None, n, p)
 
-    def chisquare(self, df: Any, size: Any = None, *, method: Name = None) -> Any:
+    def chisquare(self, df: ArrayLike, size: Size = None, *, method: Name = None) -> float | Floats:
         """Draw from the chi-square distribution with `df` degrees of freedom."""
         return routes.CHISQUARE.draw(self.stream, method, size, None, df)
 
-    def exponential(self, scale: Any = 1.0, size: Any = None, *, method: Name = None) -> Any:
+    def exponential(self, scale: ArrayLike = 1.0, size: Size = None, *, method: Name = None) -> float | Floats:
         """Draw from the exponential distribution with mean `scale`."""
         return routes.EXPONENTIAL.draw(self.stream, method, size, None, scale)
 
-    def f(self, dfnum: Any, dfden: Any, size: Any = None, *, method: Name = None) -> Any:
+    def f(self, dfnum: ArrayLike, dfden: ArrayLike, size: Size = None, *, method: Name = None) -> float | Floats:
         """Draw from the F distribution, with these degrees of freedom in its numerator and its denominator."""
         return routes.F.draw(self.stream, method, size, None, dfnum, dfden)
 
-    def gamma(self, shape: Any, scale: Any = 1.0, size: Any = None, *, method: Name = None) -> Any:
+    def gamma(
+        self, shape: ArrayLike, scale: ArrayLike = 1.0, size: Size = None, *, method: Name = None
+    ) -> float | Floats:
         """Draw from the gamma distribution, whose mean is `shape * scale`."""
         return routes.GAMMA.draw(self.stream, method, size, None, shape, scale)
 
-    def geometric(self, p: Any, size: Any = None, *, method: Name = None) -> Any:
+    def geometric(self, p: ArrayLike, size: Size = None, *, method: Name = None) -> int | Integers:
         """Draw the number of trials up to and including the first success."""
         return routes.GEOMETRIC.draw(self.stream, method, size, None, p)
 
-    def gumbel(self, loc: Any = 0.0, scale: Any = 1.0, size: Any = None, *, method: Name = None) -> Any:
+    def gumbel(
+        self, loc: ArrayLike = 0.0, scale: ArrayLike = 1.0, size: Size = None, *, method: Name = None
+    ) -> float | Floats:
         """Draw from the Gumbel distribution of maxima."""
         return routes.GUMBEL.draw(self.stream, method, size, None, loc, scale)
 
-    def hypergeometric(self, ngood: Any, nbad: Any, nsample: Any, size: Any = None, *, method: Name = None) -> Any:
+    def hypergeometric(
+        self, ngood: ArrayLike, nbad: ArrayLike, nsample: ArrayLike, size: Size = None, *, method: Name = None
+    ) -> int | Integers:
         """Draw the number of good items in a sample of `nsample`, without replacement."""
         return routes.HYPERGEOMETRIC.draw(self.stream, method, size, None, ngood, nbad, nsample)
 
-    def laplace(self, loc: Any = 0.0, scale: Any = 1.0, size: Any = None, *, method: Name = None) -> Any:
+    def laplace(
+        self, loc: ArrayLike = 0.0, scale: ArrayLike = 1.0, size: Size = None, *, method: Name = None
+    ) -> float | Floats:
         """Draw from the Laplace, or double exponential, distribution."""
         return routes.LAPLACE.draw(self.stream, method, size, None, loc, scale)
 
-    def logistic(self, loc: Any = 0.0, scale: Any = 1.0, size: Any = None, *, method: Name = None) -> Any:
+    def logistic(
+        self, loc: ArrayLike = 0.0, scale: ArrayLike = 1.0, size: Size = None, *, method: Name = None
+    ) -> float | Floats:
         """Draw from the logistic distribution."""
         return routes.LOGISTIC.draw(self.stream, method, size, None, loc, scale)
 
-    def lognormal(self, mean: Any = 0.0, sigma: Any = 1.0, size: Any = None, *, method: Name = None) -> Any:
+    def lognormal(
+        self, mean: ArrayLike = 0.0, sigma: ArrayLike = 1.0, size: Size = None, *, method: Name = None
+    ) -> float | Floats:
         """Draw numbers whose logarithm is normal, with this mean and the standard deviation `sigma`."""
         return routes.LOGNORMAL.draw(self.stream, method, size, None, mean, sigma)
 
-    def logseries(self, p: Any, size: Any = None, *, method: Name = None) -> Any:
+    def logseries(self, p: ArrayLike, size: Size = None, *, method: Name = None) -> int | Integers:
         """Draw from the logarithmic series distribution."""
         return routes.LOGSERIES.draw(self.stream, method, size, None, p)
 
-    def negative_binomial(self, n: Any, p: Any, size: Any = None, *, method: Name = None) -> Any:
+    def negative_binomial(
+        self, n: ArrayLike, p: ArrayLike, size: Size = None, *, method: Name = None
+    ) -> int | Integers:
         """Draw the number of failures before success number `n`."""
         return routes.NEGATIVE_BINOMIAL.draw(self.stream, method, size, None, n, p)
 
-    def noncentral_chisquare(self, df: Any, nonc: Any, size: Any = None, *, method: Name = None) -> Any:
+    def noncentral_chisquare(
+        self, df: ArrayLike, nonc: ArrayLike, size: Size = None, *, method: Name = None
+    ) -> float | Floats:
         """Draw from the chi-square distribution with noncentrality `nonc`."""
         return routes.NONCENTRAL_CHISQUARE.draw(self.stream, method, size, None, df, nonc)
 
-    def noncentral_f(self, dfnum: Any, dfden: Any, nonc: Any, size: Any = None, *, method: Name = None) -> Any:
+    def noncentral_f(
+        self, dfnum: ArrayLike, dfden: ArrayLike, nonc: ArrayLike, size: Size = None, *, method: Name = None
+    ) -> float | Floats:
         """Draw from the F distribution whose numerator has noncentrality `nonc`."""
         return routes.NONCENTRAL_F.draw(self.stream, method, size, None, dfnum, dfden, nonc)
 
-    def normal(self, loc: Any = 0.0, scale: Any = 1.0, size: Any = None, *, method: Name = None) -> Any:
+    def normal(
+        self, loc: ArrayLike = 0.0, scale: ArrayLike = 1.0, size: Size = None, *, method: Name = None
+    ) -> float | Floats:
         """Draw from the normal distribution with mean `loc` and standard deviation `scale`."""
         return routes.NORMAL.draw(self.stream, method, size, None, loc, scale)
 
-    def pareto(self, a: Any, size: Any = None, *, method: Name = None) -> Any:
+    def pareto(self, a: ArrayLike, size: Size = None, *, method: Name = None) -> float | Floats:
         """Draw from the Lomax distribution, which is the Pareto distribution less 1."""
         return routes.PARETO.draw(self.stream, method, size, None, a)
 
-    def poisson(self, lam: Any = 1.0, size: Any = None, *, method: Name = None) -> Any:
+    def poisson(self, lam: ArrayLike = 1.0, size: Size = None, *, method: Name = None) -> int | Integers:
         """Draw from the Poisson distribution with mean `lam`."""
         return routes.POISSON.draw(self.stream, method, size, None, lam)
 
-    def power(self, a: Any, size: Any = None, *, method: Name = None) -> Any:
+    def power(self, a: ArrayLike, size: Size = None, *, method: Name = None) -> float | Floats:
         """Draw from the distribution on 0 to 1 whose CDF is `x**a`."""
         return routes.POWER.draw(self.stream, method, size, None, a)
 
-    def rayleigh(self, scale: Any = 1.0, size: Any = None, *, method: Name = None) -> Any:
+    def rayleigh(self, scale: ArrayLike = 1.0, size: Size = None, *, method: Name = None) -> float | Floats:
         """Draw from the Rayleigh distribution with mode `scale`."""
         return routes.RAYLEIGH.draw(self.stream, method, size, None, scale)
 
-    def standard_cauchy(self, size: Any = None, *, method: Name = None) -> Any:
+    def standard_cauchy(self, size: Size = None, *, method: Name = None) -> float | Floats:
         """Draw from the Cauchy distribution with location 0 and scale 1."""
         return routes.STANDARD_CAUCHY.draw(self.stream, method, size, None)
 
-    def standard_t(self, df: Any, size: Any = None, *, method: Name = None) -> Any:
+    def standard_t(self, df: ArrayLike, size: Size = None, *, method: Name = None) -> float | Floats:
         """Draw from Student's t distribution with `df` degrees of freedom."""
         return routes.STANDARD_T.draw(self.stream, method, size, None, df)
 
-    def triangular(self, left: Any, mode: Any, right: Any, size: Any = None, *, method: Name = None) -> Any:
+    def triangular(
+        self, left: ArrayLike, mode: ArrayLike, right: ArrayLike, size: Size = None, *, method: Name = None
+    ) -> float | Floats:
         """Draw from the triangular distribution from `left` to `right`, with its peak at `mode`."""
         return routes.TRIANGULAR.draw(self.stream, method, size, None, left, mode, right)
 
-    def uniform(self, low: Any = 0.0, high: Any = 1.0, size: Any = None, *, method: Name = None) -> Any:
+    def uniform(
+        self, low: ArrayLike = 0.0, high: ArrayLike = 1.0, size: Size = None, *, method: Name = None
+    ) -> float | Floats:
         """Draw uniform numbers between `low` and `high`."""
         return routes.UNIFORM.draw(self.stream, method, size, None, low, high)
 
-    def vonmises(self, mu: Any, kappa: Any, size: Any = None, *, method: Name = None) -> Any:
+    def vonmises(self, mu: ArrayLike, kappa: ArrayLike, size: Size = None, *, method: Name = None) -> float | Floats:
         """Draw angles from -pi to pi around `mu`, with concentration `kappa`."""
         return routes.VONMISES.draw(self.stream, method, size, None, mu, kappa)
 
-    def wald(self, mean: Any, scale: Any, size: Any = None, *, method: Name = None) -> Any:
+    def wald(self, mean: ArrayLike, scale: ArrayLike, size: Size = None, *, method: Name = None) -> float | Floats:
         """Draw from the Wald, or inverse Gaussian, distribution."""
         return routes.WALD.draw(self.stream, method, size, None, mean, scale)
 
-    def weibull(self, a: Any, size: Any = None, *, method: Name = None) -> Any:
+    def weibull(self, a: ArrayLike, size: Size = None, *, method: Name = None) -> float | Floats:
         """Draw from the Weibull distribution with shape `a` and scale 1."""
         return routes.WEIBULL.draw(self.stream, method, size, None, a)
 
-    def zipf(self, a: Any, size: Any = None, *, method: Name = None) -> Any:
+    def zipf(self, a: ArrayLike, size: Size = None, *, method: Name = None) -> int | Integers:
         """Draw positive integers k with probabilities in proportion to `k**-a`."""
         return routes.ZIPF.draw(self.stream, method, size, None, a)
 
 
-def default_rng(seed: Any = None) -> Generator:
+def default_rng(seed: Seed | Stream | np.random.RandomState = None) -> Generator:
     """Return a generator that code written for `numpy.random.default_rng` can use unchanged.
 
     Its values have the same distributions as NumPy's, but a seed gives other values than it does there.

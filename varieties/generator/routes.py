@@ -6,10 +6,11 @@ import contextlib
 import functools
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy import ndarray
+from numpy.typing import ArrayLike, NDArray
 
 from varieties.errors import ParameterError, ValueOverflowError
 from varieties.generator.conventions import FLOAT32, FLOAT64, WrongType, in_numpys_terms, read_dtype
@@ -17,8 +18,11 @@ from varieties.plans.plan import Plan
 from varieties.registry import default_registry
 from varieties.stream import Stream
 
+if TYPE_CHECKING:
+    from varieties.validation.counts import Size
 
-def _with_counts_cut(plan: Plan, values: tuple[Any, ...]) -> list[Any] | None:
+
+def _with_counts_cut(plan: Plan, values: tuple[Any, ...]) -> list[object] | None:
     """NumPy cuts the fraction off a count that is one float. Return the values after that, if any changes."""
     cuts = [
         own == "i" and isinstance(x, float) and math.isfinite(x) and not x.is_integer()
@@ -27,7 +31,7 @@ def _with_counts_cut(plan: Plan, values: tuple[Any, ...]) -> list[Any] | None:
     return [int(x) if cut else x for cut, x in zip(cuts, values, strict=True)] if any(cuts) else None
 
 
-def _is_too_wide(low: Any, high: Any) -> bool:
+def _is_too_wide(low: ArrayLike, high: ArrayLike) -> bool:
     with np.errstate(all="ignore"), contextlib.suppress(ValueError):  # the shapes may be what is wrong
         return not np.isfinite(np.asarray(high, np.float64) - np.asarray(low, np.float64)).all()
     return False
@@ -62,7 +66,7 @@ class Route:
         """Return the draw of one value in Python, as a function of a stream and the parameters."""
         return lambda stream, *values: self.in_python(stream, method, None, None, *values)
 
-    def in_python(self, stream: Stream, method: Any, size: Any, into: Any, *values: Any) -> Any:
+    def in_python(self, stream: Stream, method: str | None, size: Size, into: Any, *values: Any) -> Any:
         plan = self.plan(method)
         if method is None and plan.entry is not self._entry:
             self._entry, self.draw = plan.entry, plan.entry.function(self.in_python) if plan.entry else self.in_python
@@ -88,7 +92,9 @@ class Route:
         result[np.broadcast_to(zero, result.shape)] = 0
         return result
 
-    def floats(self, stream: Stream, method: Any, size: Any, dtype: Any, out: Any, *values: Any) -> Any:
+    def floats(
+        self, stream: Stream, method: str | None, size: Size, dtype: Any, out: NDArray[np.floating] | None, *values: Any
+    ) -> Any:
         """Draw with NumPy's `dtype` and `out`."""
         if dtype is not FLOAT64 and dtype is not FLOAT32:
             dtype = read_dtype(dtype, "f", "float64 or float32").type

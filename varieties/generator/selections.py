@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 from numpy.lib.array_utils import normalize_axis_index
+from numpy.typing import ArrayLike, NDArray
 
 from varieties.engine.calls.script_entries import MOST_NUMBERS
 from varieties.engine.passes import swaps
@@ -18,7 +19,7 @@ from varieties.generator.routes import INTEGERS
 from varieties.generator.vectors import ARRIVAL_TIMES, CATEGORICAL, PERMUTATION, SHUFFLE, SUBSET, probabilities
 from varieties.sampling import arrangements
 from varieties.stream import Stream
-from varieties.validation.counts import shape_from
+from varieties.validation.counts import Size, shape_from
 from varieties.validation.intervals import show
 
 TOLERANCE = math.sqrt(np.finfo(np.float64).eps)
@@ -34,7 +35,9 @@ def tolerance_of(dtype: np.dtype[Any] | None) -> float:
     )
 
 
-def choice(stream: Stream, method: Any, a: Any, size: Any, replace: bool, p: Any, axis: int) -> Any:
+def choice(
+    stream: Stream, method: str | None, a: Any, size: Size, replace: bool, p: ArrayLike | None, axis: int
+) -> Any:
     items = None if type(a) is int else np.asarray(a)
     if items is not None and not items.ndim:
         if not isinstance(a := items.item(), int):
@@ -75,7 +78,7 @@ def choice(stream: Stream, method: Any, a: Any, size: Any, replace: bool, p: Any
     return taken.reshape(items.shape[:axis] + shape + items.shape[axis + 1 :])
 
 
-def permutation(stream: Stream, x: Any, axis: int) -> Any:
+def permutation(stream: Stream, x: ArrayLike, axis: int) -> NDArray[np.generic]:
     if isinstance(x, int | np.integer):
         return PERMUTATION.draw(stream, None, None, max(int(x), 0))
     array = np.asarray(x)
@@ -108,7 +111,7 @@ def shuffle(stream: Stream, x: Any, axis: int) -> None:
             x[k] = old[source]
 
 
-def permuted(stream: Stream, x: Any, axis: int | None, out: Any) -> Any:
+def permuted(stream: Stream, x: ArrayLike, axis: int | None, out: NDArray[np.generic] | None) -> NDArray[np.generic]:
     array = np.asarray(x)
     if out is not None and not isinstance(out, np.ndarray):
         raise WrongType(f"permuted: out must be an array, got {type(out).__name__}.")

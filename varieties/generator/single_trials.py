@@ -28,7 +28,7 @@ from varieties.stream import Stream
 LEAST_ROWS, MOST_CELLS = 1000, 128
 
 
-def suits(n: Any, pvals: Any) -> bool:
+def suits(n: object, pvals: object) -> bool:
     """Whether this module serves a call. One that may be an error is left to the ordinary way."""
     if not (type(n) is int and n == 1 and type(pvals) is np.ndarray and pvals.ndim == 2):
         return False

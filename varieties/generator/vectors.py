@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from varieties.engine.calls import callers, objects
 from varieties.engine.calls.script_entries import MOST_NUMBERS, Body
@@ -22,7 +22,7 @@ from varieties.registry import default_registry
 from varieties.sampling import arrangements
 from varieties.sampling.functions import sample
 from varieties.stream import Stream
-from varieties.validation.counts import shape_from
+from varieties.validation.counts import Size, shape_from
 from varieties.validation.intervals import show
 from varieties.validation.reading import as_numbers
 
@@ -46,7 +46,7 @@ class ScriptRoute:
         self._calls, self._seconds = 0, 0.0
         self.draw: Callable[..., Any] = self._counting
 
-    def ordinary(self, stream: Stream, method: Any, size: Any, *arguments: Any) -> Any:
+    def ordinary(self, stream: Stream, method: str | None, size: Size, *arguments: object) -> Any:
         try:
             return self._ordinary(stream, method, size, *arguments)
         except ParameterError as error:
@@ -77,36 +77,40 @@ class ScriptRoute:
         callers.words_at(out, values.size).view(self.body.out + "8")[:] = values
 
 
-def _zeros(stream: Stream, size: Any, length: int, dtype: type) -> NDArray[Any]:
+def _zeros(stream: Stream, size: Size, length: int, dtype: type) -> NDArray[Any]:
     """Return vectors of zeros, which take their positions like any others."""
     stream.take(math.prod(shape := shape_from(size)))
     return np.zeros((*shape, length), dtype)
 
 
-def _dirichlet(stream: Stream, method: Any, size: Any, alpha: Any) -> Any:
+def _dirichlet(stream: Stream, method: str | None, size: Size, alpha: ArrayLike) -> NDArray[np.float64]:
     alpha = as_numbers("dirichlet", "alpha", alpha)
     if alpha.ndim == 1 and not alpha.any():  # NumPy gives zeros, where there is nothing to share
         return _zeros(stream, size, len(alpha), np.float64)
     return sample("dirichlet", alpha=alpha, size=size, method=method, rng=stream)
 
 
-def _multinomial(stream: Stream, method: Any, size: Any, n: Any, pvals: Any) -> Any:
+def _multinomial(stream: Stream, method: str | None, size: Size, n: ArrayLike, pvals: Any) -> NDArray[np.int64]:
     if method is None and size is None and single_trials.suits(n, pvals):
         return single_trials.draw(stream, pvals)
     return sample("multinomial", n=n, pvals=conventions.with_remainder(pvals), size=size, method=method, rng=stream)
 
 
-def _multivariate_hypergeometric(stream: Stream, method: Any, size: Any, colors: Any, nsample: Any) -> Any:
+def _multivariate_hypergeometric(
+    stream: Stream, method: str | None, size: Size, colors: ArrayLike, nsample: ArrayLike
+) -> NDArray[np.int64]:
     if np.shape(colors) == (0,) and np.ndim(nsample) == 0 and nsample == 0:
         return _zeros(stream, size, 0, np.int64)
     return sample("multivariate-hypergeometric", colors=colors, nsample=nsample, size=size, method=method, rng=stream)
 
 
-def _multivariate_normal(stream: Stream, method: Any, size: Any, mean: Any, cov: Any) -> Any:
+def _multivariate_normal(
+    stream: Stream, method: str | None, size: Size, mean: ArrayLike, cov: ArrayLike
+) -> NDArray[np.float64]:
     return sample("multivariate-normal", mean=mean, cov=cov, size=size, method=method, rng=stream)
 
 
-def probabilities(count: int, p: Any, tolerance: float) -> Any:
+def probabilities(count: int, p: ArrayLike, tolerance: float) -> NDArray[np.float64]:
     """Return the `p` of `choice`, checked as NumPy checks it."""
     weights = as_numbers("choice", "p", p)
     if weights.shape != (count,):
@@ -116,11 +120,15 @@ def probabilities(count: int, p: Any, tolerance: float) -> Any:
     return weights
 
 
-def _categorical(stream: Stream, method: Any, size: Any, count: int, p: Any, tolerance: float) -> Any:
+def _categorical(
+    stream: Stream, method: str | None, size: Size, count: int, p: ArrayLike, tolerance: float
+) -> int | NDArray[np.int64]:
     return sample("categorical", weights=probabilities(count, p, tolerance), size=size, method=method, rng=stream)
 
 
-def _arrival_times(stream: Stream, method: Any, size: Any, count: int, k: int, p: Any, tolerance: float) -> Any:
+def _arrival_times(
+    stream: Stream, method: str | None, size: Size, count: int, k: int, p: ArrayLike, tolerance: float
+) -> NDArray[np.float64]:
     """Return times that put the items of a weighted subset first, in its order."""
     times = np.full(count, np.inf)
     times[arrangements.subset(count, k, weights=probabilities(count, p, tolerance), rng=stream)] = np.arange(k)
