@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,7 +12,7 @@ from varieties.errors import ParameterError
 from varieties.fitting.unknowns import Floats, Hints, Unknowns
 from varieties.laws import Law
 from varieties.validation.intervals import show
-from varieties.validation.reading import read_array
+from varieties.validation.reading import Bounds, read_array
 
 MOST_RESTARTS = 8
 SKETCH, FIRST_SKETCH = 4000, 64
@@ -24,7 +23,7 @@ def fit(
     distribution: str | Distribution,
     data: ArrayLike,
     *,
-    fixed: Mapping[str, Any] | None = None,
+    fixed: Mapping[str, object] | None = None,
     truncate: tuple[float | None, float | None] | None = None,
 ) -> Law:
     """Fit a distribution to data by maximum likelihood.
@@ -58,7 +57,7 @@ class Likelihood:
         counts: How often each occurs.
     """
 
-    def __init__(self, unknowns: Unknowns, data: ArrayLike, truncate: Any) -> None:
+    def __init__(self, unknowns: Unknowns, data: ArrayLike, truncate: Bounds) -> None:
         self.unknowns, self.truncate, self.data = unknowns, truncate, read_array(unknowns.label, "data", data)
         if self.data.ndim != 1 or len(self.data) < max(len(unknowns.free), 1):
             raise ParameterError(

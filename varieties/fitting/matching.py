@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from statistics import NormalDist
-from typing import Any, NoReturn, TypeAlias
+from typing import NoReturn, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -40,7 +40,7 @@ def match(
     cv: ArrayLike | None = None,
     median: ArrayLike | None = None,
     quantiles: Mapping[float, ArrayLike] | None = None,
-    fixed: Mapping[str, Any] | None = None,
+    fixed: Mapping[str, object] | None = None,
 ) -> Law:
     """Find the parameters that give a distribution a chosen mean, spread or quantiles.
 
@@ -95,7 +95,12 @@ def _name(key: str | float) -> str:
     return key if isinstance(key, str) else "median" if key == 0.5 else f"quantile {key:g}"
 
 
-def _read_targets(unknowns: Unknowns, moments: Mapping[str, Any], median: Any, quantiles: Any) -> Targets:
+def _read_targets(
+    unknowns: Unknowns,
+    moments: Mapping[str, ArrayLike | None],
+    median: ArrayLike | None,
+    quantiles: Mapping[float, ArrayLike] | None,
+) -> Targets:
     owner = unknowns.label
     if not isinstance(quantiles, Mapping | None):
         raise ParameterError(f"{owner}: quantiles must be a dict such as {{0.1: 2, 0.9: 30}}, got {quantiles!r:.80}.")
@@ -117,7 +122,7 @@ def _read_targets(unknowns: Unknowns, moments: Mapping[str, Any], median: Any, q
     return targets | {p: read_array(owner, _name(p), levels[p]) * 1.0 for p in sorted(levels)}
 
 
-def _distinct(arrays: list[NDArray[Any]]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+def _distinct(arrays: list[NDArray[np.generic]]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     """Return the first row of each distinct set of values, and for each row which of these it equals."""
     places = np.zeros(len(arrays[0]), np.intp)
     for column in (column for each in arrays for column in each.reshape(len(each), math.prod(each.shape[1:])).T):
@@ -133,7 +138,7 @@ class _Systems:
         self,
         unknowns: Unknowns,
         targets: Targets,
-        varying: Mapping[str, NDArray[Any]],
+        varying: Mapping[str, NDArray[np.generic]],
         rows: NDArray[np.intp],
         shape: tuple[int, ...],
     ) -> None:
@@ -232,7 +237,7 @@ class _Systems:
         )
 
 
-def _statistic(law: Law, key: str | float) -> Any:
+def _statistic(law: Law, key: str | float) -> float | Floats:
     if not isinstance(key, str):
         return law.quantile(key)
     return law.mean() if key == "mean" else law.std() / (abs(law.mean()) if key == "cv" else 1)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,9 @@ from varieties.distribution.parameters import Parameter
 from varieties.errors import ParameterError
 from varieties.laws import Law
 from varieties.registry import default_registry
+
+if TYPE_CHECKING:
+    from varieties.validation.reading import Bounds
 
 Floats: TypeAlias = NDArray[np.float64]
 
@@ -35,7 +38,7 @@ class Unknowns:
     A point is an array with a row for each unknown, and a column for each of several searches that run together.
     """
 
-    def __init__(self, owner: str, distribution: str | Distribution, fixed: Mapping[str, Any] | None) -> None:
+    def __init__(self, owner: str, distribution: str | Distribution, fixed: Mapping[str, object] | None) -> None:
         registry = default_registry()
         self.family = distribution if isinstance(distribution, Distribution) else registry.distribution(distribution)
         self.label = f"{owner} {self.family.name}"
@@ -87,7 +90,7 @@ class Unknowns:
     def _guesses(self, parameter: Parameter, hints: Hints) -> list[Floats]:
         centre, spread, low, high = hints
         ends, usual = parameter.domain, self.family.example.get(parameter.name, parameter.default)
-        guesses: list[Any]
+        guesses: list[float | Floats]
         if parameter.name == self.family.placing.get("location"):
             guesses = [centre, low]
         elif parameter.name == self.family.placing.get("scale"):
@@ -102,7 +105,7 @@ class Unknowns:
             guesses = [ends.low + (ends.high - ends.low) * share for share in (0.1, 0.5, 0.9)] + [1.0, abs(centre)]
         return [np.broadcast_to(np.asarray(each, np.float64), centre.shape) for each in guesses]
 
-    def law(self, parameters: Mapping[str, Any], truncate: Any = None) -> Law:
+    def law(self, parameters: Mapping[str, object], truncate: Bounds = None) -> Law:
         """Return the law of these parameters and the other fixed ones."""
         given = {**self.fixed, **parameters}
         ordered = {name: given[name] for name in self.family.parameters if name in given}
@@ -111,9 +114,9 @@ class Unknowns:
     def measure(
         self,
         function: Callable[[Law, NDArray[np.intp]], Floats],
-        parameters: Mapping[str, NDArray[Any]],
+        parameters: Mapping[str, NDArray[np.generic]],
         width: int,
-        truncate: Any = None,
+        truncate: Bounds = None,
     ) -> Floats:
         """Apply a function to the laws of many parameters at once, with NaN where they make no law.
 

@@ -13,7 +13,7 @@ from varieties.validation.intervals import first_false, show
 from varieties.validation.reading import as_numbers
 
 
-def read_returned(owner: str, name: str, result: Any, shape: tuple[int, ...]) -> NDArray[Any]:
+def read_returned(owner: str, name: str, result: object, shape: tuple[int, ...]) -> NDArray[Any]:
     """Return a function's result as an array of the shape that it was asked for."""
     values = as_numbers(owner, f"the result of {name}", result)
     if values.shape != shape:
@@ -21,7 +21,9 @@ def read_returned(owner: str, name: str, result: Any, shape: tuple[int, ...]) ->
     return values
 
 
-def require_finite(owner: str, name: str, values: NDArray[Any], points: Sequence[NDArray[Any]] = ()) -> None:
+def require_finite(
+    owner: str, name: str, values: NDArray[np.number], points: Sequence[NDArray[np.number]] = ()
+) -> None:
     """Refuse a NaN or an infinity from a function, and say at which point it arose."""
     if not (finite := np.isfinite(values)).all():
         index, _ = first_false(finite)
@@ -29,7 +31,9 @@ def require_finite(owner: str, name: str, values: NDArray[Any], points: Sequence
         raise ParameterError(f"{owner}: {name} returned {show(values[index])}{place}. It must return finite numbers.")
 
 
-def evaluate(owner: str, name: str, function: Callable[..., Any], points: Sequence[NDArray[Any]]) -> NDArray[Any]:
+def evaluate(
+    owner: str, name: str, function: Callable[..., Any], points: Sequence[NDArray[np.float64]]
+) -> NDArray[np.float64]:
     """Call a function with an array for each argument, and return a float for each point."""
     try:
         # np.where computes both branches, so a warning means little. The caller checks the values.

@@ -6,10 +6,10 @@ import copy
 import itertools
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from varieties.errors import ParameterError
 from varieties.laws import Law
@@ -22,6 +22,9 @@ from varieties.plans.designs import Design
 from varieties.stream import Stream, child_step
 from varieties.validation.reading import read_choice, read_count
 
+if TYPE_CHECKING:
+    from varieties.plans.chunks import Rng
+
 FEWEST_SCRAMBLES = 64
 """A scramble's error can be skewed, and with fewer of them Student's interval covers too seldom."""
 
@@ -29,7 +32,7 @@ MOST_POINTS = 2**20
 POINTS_TO_A_HALF_WIDTH = 2**10
 
 
-def design(kind: str, size: int | float, *, rng: Any = None) -> PointDesign:
+def design(kind: str, size: int | float, *, rng: Rng = None) -> PointDesign:
     """Return a set of evenly spread points, to pass as `rng=` in place of a seed.
 
     Averages over a design are usually much more precise than those over independent values. The first axis of a draw
@@ -73,7 +76,7 @@ class PointDesign(Design):
         self.kind, self.size, self._points = points.kind, points.size, points
         self._path: tuple[str, ...] = ()
         self._taken = 0
-        self._numbers: dict[tuple[Any, int], int] = {}  # shared with its children: who has which dimension
+        self._numbers: dict[tuple[tuple[str, ...], int], int] = {}  # shared with its children: who has which dimension
 
     @property
     def dimensions(self) -> int:
@@ -108,7 +111,12 @@ class DesignEstimator(Estimator):
     """Averages independent scrambles of a design. Only their means are independent, so each is one value."""
 
     def __init__(
-        self, kind: Any, goal: Goal, observe: Callable[[Any, int], Series], control_means: Any, coefficients: Any
+        self,
+        kind: str,
+        goal: Goal,
+        observe: Callable[[Rng, int], Series],
+        control_means: ArrayLike,
+        coefficients: ArrayLike | None,
     ) -> None:
         self.kind, self._observe_runs = read_choice("estimate", "design", kind, KINDS), observe
         if goal.size < FEWEST_SCRAMBLES:

@@ -6,13 +6,13 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from statistics import NormalDist
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from varieties.errors import ParameterError
-from varieties.validation.reading import NON_NEGATIVE, POSITIVE, PROPER_FRACTION, read_number
+from varieties.validation.reading import NON_NEGATIVE, POSITIVE, PROPER_FRACTION, Numbers, read_number
 
 
 class History(NamedTuple):
@@ -128,7 +128,7 @@ def gain_over(crude_variance: float, standard_error: float, size: int) -> float 
     return float(crude_variance / size / standard_error / standard_error) if standard_error else math.inf
 
 
-def sample_size(pilot: Any, half_width: float, level: float = 0.95) -> int:
+def sample_size(pilot: Estimate | Numbers, half_width: float, level: float = 0.95) -> int:
     """Work out how many runs a simulation needs to reach a given precision.
 
     Args:

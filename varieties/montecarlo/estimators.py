@@ -5,16 +5,20 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from varieties.errors import ParameterError
 from varieties.montecarlo.estimates import Estimate, gain_over
 from varieties.montecarlo.moments import Moments, milestones
 from varieties.validation.intervals import show
 from varieties.validation.reading import read_array
+
+if TYPE_CHECKING:
+    from varieties.sources import Source
+    from varieties.stream import Stream
 
 MOST_SHARE = 0.1
 """A standard error is trusted once no value makes up more of the variance: a rare event needs ten hits."""
@@ -33,9 +37,9 @@ class Series(NamedTuple):
         crude: Series whose variances sum to that of one run of a crude simulation.
     """
 
-    values: NDArray[Any]
-    controls: Sequence[NDArray[Any]] = ()
-    crude: Sequence[NDArray[Any]] = ()
+    values: NDArray[np.float64]
+    controls: Sequence[NDArray[np.float64]] = ()
+    crude: Sequence[NDArray[np.float64]] = ()
 
 
 class Estimator:
@@ -54,8 +58,8 @@ class Estimator:
         owner: str,
         observe: Callable[[Any, int], Series],
         cost: int = 1,
-        control_means: Any = (),
-        coefficients: Any = None,
+        control_means: ArrayLike = (),
+        coefficients: ArrayLike | None = None,
     ) -> None:
         self.owner, self.observe, self.cost = owner, observe, cost
         self.control_means = np.ravel(control_means)
@@ -67,7 +71,7 @@ class Estimator:
             )
         self.fewest = 2 + (len(self.control_means) if coefficients is None else 0)
 
-    def run_batch(self, rng: Any, first: int, count: int) -> list[Moments]:
+    def run_batch(self, rng: Stream | Source, first: int, count: int) -> list[Moments]:
         """Observe values `first` to `first + count`, and summarize them in pieces that end at milestones."""
         values, controls, crude = self.observe(rng, count)
         series = np.array([values, *controls, *crude], np.float64)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,8 +13,11 @@ from varieties.montecarlo.calls import evaluate, require_finite
 from varieties.montecarlo.estimators import Estimator, Series
 from varieties.montecarlo.integrands import OWNER, Box, Integrand
 from varieties.montecarlo.moments import Moments
-from varieties.sampling.functions import law, sample
+from varieties.sampling.functions import LawLike, law, sample
 from varieties.validation.intervals import show
+
+if TYPE_CHECKING:
+    from varieties.plans.chunks import Rng
 
 PROBES = 1024
 
@@ -22,13 +25,13 @@ PROBES = 1024
 class ImportanceEstimator(Estimator):
     """Draws points from a proposal. Those outside the box count as 0, and `f` never sees them."""
 
-    def __init__(self, f: Integrand, proposal: Any) -> None:
+    def __init__(self, f: Integrand, proposal: LawLike) -> None:
         super().__init__(OWNER, self._observe)
         self.f, self.laws = f, _read_proposal(proposal, f.box)
         self._on_a_bound = 0
         _require_no_gap(f, self.laws)
 
-    def _observe(self, rng: Any, count: int) -> Series:
+    def _observe(self, rng: Rng, count: int) -> Series:
         box = self.f.box
         drawn = [sample(each, size=count, rng=rng) for each in self.laws]
         points = np.column_stack(drawn).T

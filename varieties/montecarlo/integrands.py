@@ -4,16 +4,19 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from varieties.errors import ParameterError
 from varieties.montecarlo.calls import evaluate, require_finite
 from varieties.sampling.functions import sample
 from varieties.validation.intervals import show
 from varieties.validation.reading import as_numbers, require_function
+
+if TYPE_CHECKING:
+    from varieties.plans.chunks import Rng
 
 OWNER = "integrate"
 
@@ -24,7 +27,7 @@ BATCH_SIZE = 2**15
 class Box:
     """The bounds of an integral, and an increasing map onto each side from the unit interval."""
 
-    def __init__(self, bounds: Any) -> None:
+    def __init__(self, bounds: ArrayLike) -> None:
         ends = as_numbers(OWNER, "bounds", bounds).astype(np.float64)
         if ends.ndim not in (1, 2) or ends.shape[-1] != 2 or not ends.size:
             raise ParameterError(f"{OWNER}: bounds must be a pair (low, high) or a list of pairs, got {show(ends)}.")
@@ -38,11 +41,11 @@ class Box:
     def __len__(self) -> int:
         return len(self.sides)
 
-    def uniforms(self, rng: Any, count: int, extra: int = 0) -> NDArray[np.float64]:
+    def uniforms(self, rng: Rng, count: int, extra: int = 0) -> NDArray[np.float64]:
         """Draw points of the unit cube, with a row for each coordinate."""
         return sample("uniform", size=(count, len(self) + extra), method="inversion", rng=rng).T
 
-    def place(self, unit: NDArray[np.float64]) -> tuple[list[NDArray[np.float64]], Any]:
+    def place(self, unit: NDArray[np.float64]) -> tuple[list[NDArray[np.float64]], float | NDArray[np.float64]]:
         """Return the points that those of the unit cube map to, and the map's Jacobian there."""
         points, jacobian = [], 1.0
         for u, (low, high) in zip(unit, self.sides, strict=True):
@@ -69,7 +72,7 @@ class Box:
 class Integrand:
     """A user's function on a box. Called on the unit cube, its mean is the integral."""
 
-    def __init__(self, function: Callable[..., Any], box: Box, name: str = "f") -> None:
+    def __init__(self, function: Callable[..., object], box: Box, name: str = "f") -> None:
         require_function(OWNER, name, function)
         self.function, self.box, self.name = function, box, name
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,7 +17,11 @@ from varieties.montecarlo.sobol import scrambled_sobol
 from varieties.montecarlo.stratification import stratified
 from varieties.montecarlo.streaming import Goal, own_stream, run, stream_or_source
 from varieties.validation.intervals import first_false, show
-from varieties.validation.reading import read_array, read_choice, read_count
+from varieties.validation.reading import Numbers, read_array, read_choice, read_count
+
+if TYPE_CHECKING:
+    from varieties.plans.chunks import Rng
+    from varieties.sampling.functions import LawLike
 
 OPTIONS = {
     "crude": (),
@@ -32,17 +36,17 @@ OPTIONS = {
 
 
 def integrate(
-    f: Callable[..., Any],
+    f: Callable[..., object],
     bounds: ArrayLike,
     *,
     size: float = 100_000,
     method: str = "crude",
-    rng: Any = None,
+    rng: Rng = None,
     height: ArrayLike | None = None,
-    strata: Any = None,
+    strata: Numbers | None = None,
     allocation: str | None = None,
-    proposal: Any = None,
-    controls: Callable[..., Any] | Sequence[Callable[..., Any]] | None = None,
+    proposal: LawLike = None,
+    controls: Callable[..., object] | Sequence[Callable[..., object]] | None = None,
     control_integrals: ArrayLike | None = None,
     coefficients: ArrayLike | None = None,
 ) -> Estimate:
@@ -116,14 +120,14 @@ def _crude(f: Integrand) -> Estimator:
 
 
 def _antithetic(f: Integrand) -> Estimator:
-    def observe(rng: Any, count: int) -> Series:
+    def observe(rng: Rng, count: int) -> Series:
         u = f.box.uniforms(rng, count)
         return antithetic_pairs(Series(f(u)), Series(f(1 - u)))
 
     return Estimator(OWNER, observe, cost=2)
 
 
-def _hit_or_miss(f: Integrand, height: Any) -> Estimator:
+def _hit_or_miss(f: Integrand, height: ArrayLike | None) -> Estimator:
     box, ends = f.box, read_array(OWNER, "height", 1 if height is None else height)
     if not box.finite:
         raise ParameterError(f"{OWNER}: method 'hit-or-miss' needs finite bounds. Use 'crude' or 'importance'.")
@@ -132,7 +136,7 @@ def _hit_or_miss(f: Integrand, height: Any) -> Estimator:
         raise ParameterError(f"{OWNER}: height must be above 0, or a pair (low, high) with low < high; got {height!r}.")
     low, high = map(float, ends)
 
-    def observe(rng: Any, count: int) -> Series:
+    def observe(rng: Rng, count: int) -> Series:
         u = box.uniforms(rng, count, extra=1)
         points, _ = box.place(u[:-1])
         values = f.at(points)
@@ -148,7 +152,7 @@ def _hit_or_miss(f: Integrand, height: Any) -> Estimator:
     return Estimator(OWNER, observe)
 
 
-def _control(f: Integrand, controls: Any, integrals: Any, coefficients: Any) -> Estimator:
+def _control(f: Integrand, controls: Any, integrals: ArrayLike | None, coefficients: ArrayLike | None) -> Estimator:
     functions = list(controls) if isinstance(controls, list | tuple) else [controls]
     integrals = read_array(OWNER, "control_integrals", () if integrals is None else integrals)
     if controls is None or not functions or integrals.size != len(functions):
@@ -158,7 +162,7 @@ def _control(f: Integrand, controls: Any, integrals: Any, coefficients: Any) -> 
         )
     known = [Integrand(each, f.box, f"control {k}") for k, each in enumerate(functions, 1)]
 
-    def observe(rng: Any, count: int) -> Series:
+    def observe(rng: Rng, count: int) -> Series:
         u = f.box.uniforms(rng, count)
         values = f(u)
         return Series(values, [each(u) for each in known], [values])

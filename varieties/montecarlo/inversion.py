@@ -9,7 +9,7 @@ from __future__ import annotations
 import contextlib
 import math
 from collections.abc import Callable
-from typing import Any, NoReturn, TypeAlias
+from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +25,9 @@ from varieties.registry.loading import BUILTIN
 from varieties.strategies.array import ArrayMethod
 from varieties.strategies.batch import Batch
 from varieties.strategies.placing import place
+
+if TYPE_CHECKING:
+    from varieties.sampling.functions import LawLike
 
 Uniforms: TypeAlias = Callable[[tuple[int, ...]], NDArray[np.float64]]
 """Returns the next dimensions as an array of a shape. Its entries, in order, go point by point."""
@@ -82,7 +85,7 @@ def _with_table(law: Law) -> Law:
     return law
 
 
-def _store_quantiles(law: Law, out: NDArray[Any], quantiles: NDArray[Any]) -> None:
+def _store_quantiles(law: Law, out: NDArray[np.int64 | np.float64], quantiles: NDArray[Any]) -> None:
     if law.discrete and np.median(abs(quantiles)) > 2**53:
         raise ParameterError(
             f"{law.distribution.name}: a design inverts in floats, which skip integers beyond 2**53, where this law "
@@ -91,7 +94,7 @@ def _store_quantiles(law: Law, out: NDArray[Any], quantiles: NDArray[Any]) -> No
     store(out, np.asarray(quantiles), law.distribution.name)
 
 
-def _run_method(law: Law, out: NDArray[Any], uniforms: Uniforms) -> None:
+def _run_method(law: Law, out: NDArray[np.int64 | np.float64], uniforms: Uniforms) -> None:
     arguments, method = law.arguments, law.method
     while method.branches:
         covering = (each for each in method.branches if np.all(each.covers(arguments.values, arguments.ranks)))
@@ -112,7 +115,7 @@ class _DesignBatch(Batch):
     def __init__(self, law: Law, size: int, uniforms: Uniforms) -> None:
         self._law, self._size, self._uniforms = law, size, uniforms
 
-    def refuse(self, *_: Any, **__: Any) -> NoReturn:
+    def refuse(self, *_: object, **__: object) -> NoReturn:
         law = self._law
         lack = "" if law.value_shape else "it has no quantile function, and "
         raise ParameterError(
@@ -122,7 +125,7 @@ class _DesignBatch(Batch):
 
     __getitem__ = bits = child = repeat = refuse
 
-    def sample(self, distribution: Any, *, size: int | tuple[int, ...] = (), **keywords: Any) -> NDArray[Any]:
+    def sample(self, distribution: LawLike, *, size: int | tuple[int, ...] = (), **keywords: object) -> NDArray[Any]:
         law, shape = self._law.arguments.laws.law(distribution, **keywords), self._shape(size)
         law.require_fit(shape)
         return invert(law, shape, self._uniforms)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import functools
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,7 +27,13 @@ from varieties.validation.reading import (
     require_function,
 )
 
-Model: TypeAlias = Callable[[Any, int], Any]
+if TYPE_CHECKING:
+    from distributed import Client
+
+    from varieties.plans.chunks import Rng
+    from varieties.sources import Source
+
+Model: TypeAlias = Callable[[Any, int], object]
 
 
 def estimate(
@@ -42,9 +48,9 @@ def estimate(
     control_means: ArrayLike | None = None,
     coefficients: ArrayLike | None = None,
     batch_size: int = 10_000,
-    rng: Any = None,
+    rng: Rng = None,
     progress: bool | None = None,
-    client: Any = None,
+    client: Client | None = None,
     design: str | None = None,
 ) -> Estimate:
     """Run a simulation many times, and estimate its mean outcome with a confidence interval.
@@ -102,7 +108,7 @@ def estimate(
         )
     estimator = Estimator("estimate", *_paired(observe, antithetic), means, coefficients)
     if antithetic or client is not None:
-        supply: Any = own_stream("estimate with antithetic= or client=", rng)
+        supply: Stream | Source = own_stream("estimate with antithetic= or client=", rng)
     else:
         supply = stream_or_source("estimate", rng)
     return run(estimator, goal, batch, supply, progress, client)
@@ -119,9 +125,9 @@ def difference(
     max_size: float = 100_000_000,
     antithetic: bool = False,
     batch_size: int = 10_000,
-    rng: Any = None,
+    rng: Rng = None,
     progress: bool | None = None,
-    client: Any = None,
+    client: Client | None = None,
 ) -> Estimate:
     """Estimate by how much the mean of `model_a` exceeds that of `model_b`.
 
@@ -149,7 +155,9 @@ def difference(
     return run(estimator, goal, batch, own_stream("difference", rng), progress, client)
 
 
-def _read_goal(owner: str, size: Any, half_width: Any, level: Any, min_size: Any, max_size: Any) -> Goal:
+def _read_goal(
+    owner: str, size: float | None, half_width: float | None, level: float, min_size: float, max_size: float
+) -> Goal:
     if (size is None) == (half_width is None):
         raise ParameterError(f"{owner}: give either size or half_width. To cap a run with half_width, use max_size.")
     level = read_number(owner, "level", level, PROPER_FRACTION)
@@ -161,7 +169,7 @@ def _read_goal(owner: str, size: Any, half_width: Any, level: Any, min_size: Any
     return Goal(most, read_number(owner, "half_width", half_width, POSITIVE), level, least)
 
 
-def _observe(owner: str, name: str, model: Model, controls: int, rng: Any, count: int) -> Series:
+def _observe(owner: str, name: str, model: Model, controls: int, rng: Rng, count: int) -> Series:
     # The model gets a copy, so the batch's stream is still at its start for the next one.
     try:
         result = model(copy.copy(rng) if isinstance(rng, Stream) else rng, count)
@@ -192,10 +200,10 @@ def _observe_both(model_a: Model, model_b: Model, rng: Stream, count: int) -> Se
     return Series(a - b, (), (a, b))
 
 
-def _observe_pairs(observe: Callable[[Any, int], Series], rng: Stream, count: int) -> Series:
+def _observe_pairs(observe: Callable[[Rng, int], Series], rng: Stream, count: int) -> Series:
     return antithetic_pairs(observe(rng, count), observe(rng.mirror(), count))
 
 
-def _paired(observe: Callable[[Any, int], Series], antithetic: bool) -> tuple[Callable[[Any, int], Series], int]:
+def _paired(observe: Callable[[Rng, int], Series], antithetic: bool) -> tuple[Callable[[Rng, int], Series], int]:
     """Return how to observe a batch, and how many runs each of its values takes."""
     return (functools.partial(_observe_pairs, observe), 2) if antithetic else (observe, 1)

@@ -7,7 +7,7 @@ import inspect
 import math
 import warnings
 from collections.abc import Callable, Sequence
-from typing import Any, overload
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -28,11 +28,14 @@ from varieties.validation.reading import (
     require_function,
 )
 
+if TYPE_CHECKING:
+    from varieties.plans.chunks import Rng
+
 _FEWEST_IN_A_TAIL = 50
 _RESAMPLED_AT_ONCE = 2**22
 
 
-def _read_series(owner: str, name: str, values: Any, fewest: int) -> NDArray[np.float64]:
+def _read_series(owner: str, name: str, values: ArrayLike, fewest: int) -> NDArray[np.float64]:
     array = read_array(owner, name, values).astype(np.float64, copy=False)
     if array.ndim != 1 or len(array) < fewest:
         raise ParameterError(f"{owner}: {name} must be a list of at least {fewest} numbers, got shape {array.shape}.")
@@ -140,12 +143,12 @@ def batch_means(values: ArrayLike, batches: int = 20) -> Estimate:
 
 def bootstrap(
     data: ArrayLike | tuple[ArrayLike, ...],
-    statistic: Callable[..., Any] = np.mean,
+    statistic: Callable[..., object] = np.mean,
     *,
     resamples: float = 9999,
     method: str = "bca",
     paired: bool = False,
-    rng: Any = None,
+    rng: Rng = None,
 ) -> Estimate:
     """Estimate how precise a statistic is, by recomputing it on resamples of the data (Efron 1979).
 
@@ -193,7 +196,7 @@ def bootstrap(
     return Estimate(float(value), float(resampled.result.standard_error), size, notes=notes, _ends=resampled)
 
 
-def _call(function: Callable[..., Any], *samples: Any) -> Any:
+def _call(function: Callable[..., object], *samples: NDArray[np.float64]) -> object:
     return function(*samples)
 
 
@@ -201,7 +204,13 @@ class _Resampled:
     """A bootstrap distribution. Called with a level, it gives an interval without resampling again."""
 
     def __init__(
-        self, samples: tuple[Any, ...], statistic: Any, paired: bool, method: str, count: int, seed: int
+        self,
+        samples: tuple[NDArray[np.float64], ...],
+        statistic: Callable[..., object],
+        paired: bool,
+        method: str,
+        count: int,
+        seed: int,
     ) -> None:
         self.samples, self.statistic, self.paired, self.method = samples, statistic, paired, method
         self.intervals: dict[float, tuple[float, float]] = {}
@@ -214,7 +223,7 @@ class _Resampled:
             self.intervals[level] = float(again.confidence_interval.low), float(again.confidence_interval.high)
         return self.intervals[level]
 
-    def _scipy(self, **keywords: Any) -> Any:
+    def _scipy(self, **keywords: object) -> Any:
         from scipy import stats
 
         batch = max(_RESAMPLED_AT_ONCE // sum(map(len, self.samples)), 1)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,9 @@ from varieties.montecarlo.integrands import BATCH_SIZE, OWNER, Box, Integrand
 from varieties.montecarlo.moments import Moments, milestones
 from varieties.validation.intervals import show
 from varieties.validation.reading import read_array, read_choice, read_count
+
+if TYPE_CHECKING:
+    from varieties.plans.chunks import Rng
 
 MOST_STRATA = 2**22
 
@@ -32,14 +35,14 @@ class _Strata:
 
     def __init__(self, f: Integrand, edges: list[NDArray[np.float64]]) -> None:
         self.f, self.edges = f, edges
-        self.widths: Any = np.ones(1)
+        self.widths: NDArray[Any] = np.ones(1)
         for side in edges:
             self.widths = np.kron(self.widths, np.diff(side))
         self.counts = np.zeros(len(self.widths), np.int64)
         self.means, self.squares = np.zeros((2, len(self.widths)))
         self.overall: Any = None
 
-    def fill_to(self, counts: NDArray[np.int64], rng: Any) -> None:
+    def fill_to(self, counts: NDArray[np.int64], rng: Rng) -> None:
         """Draw points until the cells have these counts."""
         ends = np.cumsum(counts - self.counts)
         for first in range(0, ends[-1], BATCH_SIZE):
@@ -75,7 +78,7 @@ class _Strata:
         return Estimate(value, error, size, gain_over(crude, error, size), freedom)
 
 
-def stratified(f: Integrand, size: int, rng: Any, strata: Any, allocation: str | None) -> Estimate:
+def stratified(f: Integrand, size: int, rng: Rng, strata: Any, allocation: str | None) -> Estimate:
     """Share `size` points among strata, by their widths or by width times standard deviation (Neyman 1934)."""
     neyman = read_choice(OWNER, "allocation", allocation or "proportional", ("proportional", "neyman")) == "neyman"
     cells = _Strata(f, _read_edges(f.box, strata, size))

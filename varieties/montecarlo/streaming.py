@@ -6,7 +6,7 @@ import collections
 import contextlib
 import dataclasses
 from collections.abc import Generator, Iterable
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from varieties.errors import ParameterError
 from varieties.montecarlo.estimates import Estimate
@@ -17,7 +17,12 @@ from varieties.progress import is_watched, progress_bar
 from varieties.sources import Source
 from varieties.stream import Stream, stream_in
 
-Job = tuple[Any, int, int]
+if TYPE_CHECKING:
+    from distributed import Client, Future
+
+    from varieties.plans.chunks import Rng
+
+Job = tuple[Stream | Source, int, int]
 """A batch's `rng`, the number of its first value, and how many it has."""
 
 
@@ -40,13 +45,18 @@ def own_stream(owner: str, rng: Any) -> Stream:
     return stream.child(f"montecarlo {stream.take(1)}")
 
 
-def stream_or_source(owner: str, rng: Any) -> Stream | Source:
+def stream_or_source(owner: str, rng: Rng) -> Stream | Source:
     """The same, for work that can also read a source in order."""
     return rng if isinstance(rng, Source) else own_stream(owner, rng)
 
 
 def run(
-    estimator: Estimator, goal: Goal, batch: int, rng: Stream | Source, progress: bool | None, client: Any = None
+    estimator: Estimator,
+    goal: Goal,
+    batch: int,
+    rng: Stream | Source,
+    progress: bool | None,
+    client: Client | None = None,
 ) -> Estimate:
     """Merge batches in order until the goal is met. The result doesn't depend on where they ran."""
     owner, cost = estimator.owner, estimator.cost
@@ -91,12 +101,12 @@ def _size_needed(estimator: Estimator, total: Moments, goal: Goal) -> float:
     return max(so_far.size * ratio * ratio, goal.min_size)
 
 
-def _on_dask(client: Any, estimator: Estimator, jobs: Iterable[Job]) -> Generator[list[Moments], None, None]:
+def _on_dask(client: Client, estimator: Estimator, jobs: Iterable[Job]) -> Generator[list[Moments], None, None]:
     """Yield the batches in order, with a few for each worker thread under way."""
     from varieties.dask import require_same_plugins
 
     require_same_plugins(client)
-    pending: collections.deque[Any] = collections.deque()
+    pending: collections.deque[Future] = collections.deque()
     try:
         for number, job in enumerate(jobs):
             if number % 64 == 0:  # workers may come and go

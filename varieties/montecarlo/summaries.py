@@ -133,7 +133,7 @@ class Tally:
         # The sums of the first four powers of (value - shift) / scale, which neither cancel nor overflow.
         self._shift, self._scale, self._sums = 0.0, 0.0, np.zeros(4)
 
-    def add(self, values: NDArray[Any]) -> None:
+    def add(self, values: NDArray[np.number | np.bool_]) -> None:
         """Take in finite numbers, or a masked array of them."""
         present = np.asarray(np.ma.compressed(values), np.float64)
         self.nulls += len(values) - len(present)
@@ -236,7 +236,7 @@ def _read_columns(argument: str, stem: str, given: Any) -> tuple[dict[str, NDArr
     return columns, left_out
 
 
-def _rank_correlation(name: str, cause: NDArray[Any], effect: NDArray[Any]) -> float:
+def _rank_correlation(name: str, cause: NDArray[np.number | np.bool_], effect: NDArray[np.number | np.bool_]) -> float:
     """Return Spearman's correlation over the rows where neither is null; 0 if one is constant there."""
     from scipy.stats import rankdata
 

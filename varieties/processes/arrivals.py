@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +16,11 @@ from varieties.processes.ragged import Collector, Ragged
 from varieties.processes.results import Path, Runs
 from varieties.processes.simulations import Indices, Simulation, running_sums
 from varieties.validation.intervals import first_false, show
-from varieties.validation.reading import NON_NEGATIVE, POSITIVE, read_count, read_number
+from varieties.validation.reading import NON_NEGATIVE, POSITIVE, Numbers, read_count, read_number
+
+if TYPE_CHECKING:
+    from varieties.plans.chunks import Rng
+    from varieties.sampling.functions import LawLike
 
 Floats = NDArray[np.float64]
 
@@ -55,7 +59,7 @@ def poisson_process(
     events: float | None = None,
     bound: float | None = None,
     runs: float | None = None,
-    rng: Any = None,
+    rng: Rng = None,
 ) -> Events:
     """Simulate events that occur independently at a given rate, from time 0.
 
@@ -105,13 +109,13 @@ def poisson_process(
 
 
 def renewal(
-    gaps: Any,
+    gaps: Numbers | LawLike,
     *,
     until: float | None = None,
     events: float | None = None,
     runs: float | None = None,
     by_quantile: bool = False,
-    rng: Any = None,
+    rng: Rng = None,
 ) -> Events:
     """Simulate events that are separated by independent gaps, from time 0.
 
@@ -139,7 +143,7 @@ def renewal(
     return _collect(simulation, simulation.feed("arrivals", "gaps", gaps, NON_NEGATIVE).block, horizon, most, None)
 
 
-def _read_end(owner: str, until: Any, events: Any) -> tuple[float, int | None]:
+def _read_end(owner: str, until: float | None, events: float | None) -> tuple[float, int | None]:
     if (until is None) == (events is None):
         raise ParameterError(f"{owner}: give either until, the time to stop at, or a number of events.")
     if until is None:
@@ -150,10 +154,12 @@ def _read_end(owner: str, until: Any, events: Any) -> tuple[float, int | None]:
 class _Thinning:
     """Keeps a candidate at time t with probability rate(t) / bound."""
 
-    def __init__(self, simulation: Simulation, rate: Callable[..., Any], bound: float) -> None:
+    def __init__(self, simulation: Simulation, rate: Callable[..., object], bound: float) -> None:
         self.simulation, self.rate, self.bound = simulation, rate, bound
 
-    def keep(self, active: Indices, terms: slice, times: Floats, due: Any, room: Any) -> NDArray[np.bool_]:
+    def keep(
+        self, active: Indices, terms: slice, times: Floats, due: NDArray[np.bool_], room: NDArray[np.int64] | None
+    ) -> NDArray[np.bool_]:
         """Return which candidates are kept among those that are due, up to `room` of them in each run."""
         rates = np.zeros(times.shape)
         if due.any():
@@ -175,7 +181,7 @@ class _Thinning:
 
 def _collect(
     simulation: Simulation,
-    gaps: Callable[[Indices, slice], NDArray[Any]],
+    gaps: Callable[[Indices, slice], Floats],
     until: float,
     events: int | None,
     thinning: _Thinning | None,

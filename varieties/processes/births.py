@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import contextlib
 import math
-from typing import Any
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,20 +16,24 @@ from varieties.processes.ragged import Collector, leading
 from varieties.processes.results import Jumps
 from varieties.processes.simulations import Simulation
 from varieties.validation.intervals import Interval, show
-from varieties.validation.reading import NON_NEGATIVE, POSITIVE, read_array, read_count, read_number
+from varieties.validation.reading import NON_NEGATIVE, POSITIVE, Numbers, read_array, read_count, read_number
+
+if TYPE_CHECKING:
+    from varieties.plans.chunks import Rng
+    from varieties.sampling.functions import LawLike
 
 OWNER = "birth_death"
 
 
 def birth_death(
-    birth: Any,
-    death: Any,
+    birth: Numbers | Callable[..., object],
+    death: Numbers | Callable[..., object],
     *,
     until: float,
-    initial: Any = 0,
+    initial: Numbers | LawLike = 0,
     max_population: float = 1_000_000,
     runs: float | None = None,
-    rng: Any = None,
+    rng: Rng = None,
 ) -> Jumps:
     """Simulate a count that steps up and down by one in continuous time, at rates that depend on the count.
 
@@ -125,7 +130,7 @@ class _Rates:
                     table[k] = self._at(state)
         return np.where((table >= 0) & (table < 1e300), table, math.nan)
 
-    def _at(self, state: int) -> Any:
+    def _at(self, state: int) -> object:
         if state == 0 and self.name == "death":
             return 0.0
         if callable(self.given):
@@ -148,16 +153,16 @@ class _Rates:
 
 @kernel
 def _jump(
-    births: Any,
-    deaths: Any,
+    births: NDArray[np.float64],
+    deaths: NDArray[np.float64],
     first: int,
     until: float,
-    waits: Any,
-    choices: Any,
-    clock: Any,
-    state: Any,
-    visited: Any,
-    made: Any,
+    waits: NDArray[np.float64],
+    choices: NDArray[np.float64],
+    clock: NDArray[np.float64],
+    state: NDArray[np.int64],
+    visited: NDArray[np.int64],
+    made: NDArray[np.int64],
 ) -> None:
     """Go on from jump `made[run]`. Each standard exponential in `waits` is replaced by the time of its jump."""
     for run in range(waits.shape[0]):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +13,11 @@ from varieties.errors import ParameterError
 from varieties.processes.ragged import Collector, Ragged, leading
 from varieties.processes.results import Jumps, Path, Runs
 from varieties.processes.simulations import Feed, Simulation
-from varieties.validation.reading import NON_NEGATIVE, POSITIVE, read_count, read_number
+from varieties.validation.reading import NON_NEGATIVE, POSITIVE, Numbers, read_count, read_number
+
+if TYPE_CHECKING:
+    from varieties.plans.chunks import Rng
+    from varieties.sampling.functions import LawLike
 
 OWNER = "machine_interference"
 
@@ -54,16 +58,16 @@ class Workshop(Runs):
 
 
 def machine_interference(
-    running: Any,
-    repair: Any,
+    running: Numbers | LawLike,
+    repair: Numbers | LawLike,
     *,
     machines: int,
     until: float,
     mechanics: int = 1,
-    patrol: object = None,
+    patrol: Numbers | LawLike = None,
     runs: float | None = None,
     by_quantile: bool = False,
-    rng: Any = None,
+    rng: Rng = None,
 ) -> Workshop:
     """Simulate machines that break down and wait for a mechanic to repair them.
 
@@ -135,7 +139,7 @@ def _in_order_of_failure(
 
 
 @kernel
-def _repair(due: Any, free: Any, until: float, lives: Any, repairs: Any, made: Any) -> None:
+def _repair(due: Floats, free: Floats, until: float, lives: Floats, repairs: Floats, made: NDArray[np.int64]) -> None:
     """Take the failures in order. `lives` and `repairs` are replaced by the times of failure and of restart."""
     for run in range(lives.shape[0]):
         for n in range(lives.shape[1]):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,9 +12,12 @@ from varieties.errors import ParameterError
 from varieties.laws import Law
 from varieties.processes.results import Path, Runs
 from varieties.processes.simulations import Simulation
-from varieties.sampling.functions import law
+from varieties.sampling.functions import LawLike, law
 from varieties.validation.intervals import Interval, show
-from varieties.validation.reading import read_array, read_count
+from varieties.validation.reading import Numbers, read_array, read_count
+
+if TYPE_CHECKING:
+    from varieties.plans.chunks import Rng
 
 OWNER = "markov_chain"
 
@@ -47,10 +50,10 @@ def markov_chain(
     transitions: ArrayLike,
     *,
     steps: float,
-    initial: Any = 0,
+    initial: Numbers | LawLike = 0,
     burn_in: float = 0,
     runs: float | None = None,
-    rng: Any = None,
+    rng: Rng = None,
 ) -> States:
     """Simulate a Markov chain on the states 0, 1, 2 and so on.
 
@@ -94,7 +97,7 @@ def markov_chain(
     return States(states, len(matrix), simulation.single)
 
 
-def law_of_probabilities(owner: str, name: str, probabilities: NDArray[Any]) -> Law:
+def law_of_probabilities(owner: str, name: str, probabilities: NDArray[np.number]) -> Law:
     """Return the law that gives 0, 1, 2 and so on with these probabilities, which must sum to 1."""
     try:
         return law("categorical", p=probabilities)
@@ -106,7 +109,13 @@ def law_of_probabilities(owner: str, name: str, probabilities: NDArray[Any]) -> 
 
 
 @kernel
-def _advance(cumulative: Any, uniforms: Any, current: Any, states: Any, first: int) -> None:
+def _advance(
+    cumulative: NDArray[np.float64],
+    uniforms: NDArray[np.float64],
+    current: NDArray[np.int64],
+    states: NDArray[np.int64],
+    first: int,
+) -> None:
     for run in range(uniforms.shape[0]):
         state = current[run]
         for step in range(uniforms.shape[1]):

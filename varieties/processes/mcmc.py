@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import math
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,23 +16,26 @@ from varieties.montecarlo.calls import read_returned, require_finite
 from varieties.processes.chains import Chains
 from varieties.processes.proposals import OWNER, Proposals
 from varieties.processes.simulations import TILE, Simulation, is_law
-from varieties.sampling.functions import law
+from varieties.sampling.functions import LawLike, law
 from varieties.validation.intervals import first_false, show
-from varieties.validation.reading import as_numbers, read_array, read_count, require_function
+from varieties.validation.reading import Numbers, as_numbers, read_array, read_count, require_function
+
+if TYPE_CHECKING:
+    from varieties.plans.chunks import Rng
 
 
 def metropolis(
-    log_density: Callable[..., Any],
-    initial: Any = None,
+    log_density: Callable[..., object],
+    initial: Numbers | LawLike = None,
     *,
     draws: float,
-    step: Any = None,
+    step: Numbers | LawLike = None,
     proposal: Any = None,
-    initials: Any = None,
+    initials: Numbers | None = None,
     burn_in: float = 1000,
     thin: int = 1,
     runs: int | None = None,
-    rng: Any = None,
+    rng: Rng = None,
 ) -> Chains:
     """Draw from a density that is known only up to a constant, by the Metropolis–Hastings algorithm.
 
@@ -95,15 +98,15 @@ def metropolis(
 
 
 def gibbs(
-    conditionals: Sequence[Callable[..., Any]],
-    initial: Any = None,
+    conditionals: Sequence[Callable[..., object]],
+    initial: Numbers | LawLike = None,
     *,
     draws: float,
-    initials: Any = None,
+    initials: Numbers | None = None,
     burn_in: float = 1000,
     thin: int = 1,
     runs: int | None = None,
-    rng: Any = None,
+    rng: Rng = None,
 ) -> Chains:
     """Draw random vectors by the Gibbs sampler, which redraws each coordinate in turn given the others.
 
@@ -152,7 +155,9 @@ def gibbs(
     return record.finish()
 
 
-def _sweep(simulation: Simulation, conditionals: Sequence[Callable[..., Any]], sweep: int, x: NDArray[Any]) -> None:
+def _sweep(
+    simulation: Simulation, conditionals: Sequence[Callable[..., object]], sweep: int, x: NDArray[np.float64]
+) -> None:
     done = 0
     for k, conditional in enumerate(conditionals):
         name = f"conditional {k}"
@@ -168,7 +173,9 @@ def _sweep(simulation: Simulation, conditionals: Sequence[Callable[..., Any]], s
         raise ParameterError(f"gibbs: the conditionals give {done} coordinate(s), but a state has {x.shape[1]}.")
 
 
-def _first_states(owner: str, initial: Any, initials: Any, runs: Any, rng: Any) -> tuple[Simulation, NDArray[Any]]:
+def _first_states(
+    owner: str, initial: Numbers | LawLike, initials: Numbers | None, runs: int | None, rng: Rng
+) -> tuple[Simulation, NDArray[np.number]]:
     """Return the chains, and an array with the first state of each."""
     if (initial is None) == (initials is None):
         raise ParameterError(f"{owner}: give either initial, a state or a law, or initials, a state for each chain.")
@@ -193,7 +200,7 @@ def _first_states(owner: str, initial: Any, initials: Any, runs: Any, rng: Any) 
 class _Record:
     """Keeps the states that burn-in and thinning leave."""
 
-    def __init__(self, simulation: Simulation, x: NDArray[Any], draws: Any, burn_in: Any, thin: Any) -> None:
+    def __init__(self, simulation: Simulation, x: NDArray[np.number], draws: float, burn_in: float, thin: int) -> None:
         owner, self.block = simulation.owner, max(TILE // x.size, 1)
         self.burn_in, self.thin = read_count(owner, "burn_in", burn_in), read_count(owner, "thin", thin, 1)
         self.draws = simulation.allocate(read_count(owner, "draws", draws, 1), *x.shape[1:], dtype=x.dtype)
@@ -203,7 +210,7 @@ class _Record:
     def blocks(self) -> Iterator[slice]:
         return (slice(first, min(first + self.block, self.steps)) for first in range(0, self.steps, self.block))
 
-    def add(self, terms: slice, visited: NDArray[Any], accepted: NDArray[np.bool_]) -> None:
+    def add(self, terms: slice, visited: NDArray[np.number], accepted: NDArray[np.bool_]) -> None:
         taken = np.arange(terms.start, terms.stop) + 1 - self.burn_in
         kept = (taken > 0) & (taken % self.thin == 0)
         self.draws = self.draws.astype(visited.dtype, copy=False)  # a start of 0 says nothing of the proposals' type
@@ -217,10 +224,10 @@ class _Record:
 class _Target:
     """A user's log density, checked at each call."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
+    def __init__(self, function: Callable[..., object]) -> None:
         self.function, self.is_kernel = function, hasattr(function, "kernel_body")
 
-    def __call__(self, x: NDArray[Any]) -> NDArray[np.float64]:
+    def __call__(self, x: NDArray[np.number]) -> NDArray[np.float64]:
         own = x.copy()
         with np.errstate(all="ignore"):
             result = [self.function(each) for each in own] if self.is_kernel else self.function(own)
@@ -235,8 +242,13 @@ class _Target:
 
 
 def _steps_ahead(
-    target: _Target, proposals: Proposals, terms: slice, bars: NDArray[Any], x: NDArray[Any], level: NDArray[Any]
-) -> tuple[NDArray[Any], NDArray[np.bool_]]:
+    target: _Target,
+    proposals: Proposals,
+    terms: slice,
+    bars: NDArray[np.float64],
+    x: NDArray[np.number],
+    level: NDArray[np.float64],
+) -> tuple[NDArray[np.number], NDArray[np.bool_]]:
     """Take a block of steps whose moves don't depend on the state. `level` is updated in place."""
     moves, ratios = proposals.block(terms)
     moves, relative = moves.astype(x.dtype, copy=False), proposals.relative
@@ -255,8 +267,14 @@ def _steps_ahead(
 
 
 def _steps_by_function(
-    simulation: Simulation, target: _Target, proposal: Any, terms: slice, bars: Any, x: Any, level: Any
-) -> tuple[NDArray[Any], NDArray[np.bool_]]:
+    simulation: Simulation,
+    target: _Target,
+    proposal: Callable[..., object],
+    terms: slice,
+    bars: NDArray[np.float64],
+    x: NDArray[np.number],
+    level: NDArray[np.float64],
+) -> tuple[NDArray[np.number], NDArray[np.bool_]]:
     visited, accepted = [], np.zeros(bars.shape, bool)
     for k in range(bars.shape[1]):
         result = proposal(simulation.batch.child(f"proposal {terms.start + k}"), x.copy())
@@ -270,7 +288,14 @@ def _steps_by_function(
     return np.stack(visited, axis=1), accepted
 
 
-def _decide(x: Any, y: Any, level: Any, proposed: Any, bar: Any, accepted: Any) -> NDArray[Any]:
+def _decide(
+    x: NDArray[np.number],
+    y: NDArray[np.number],
+    level: NDArray[np.float64],
+    proposed: NDArray[np.float64],
+    bar: NDArray[np.float64],
+    accepted: NDArray[np.bool_],
+) -> NDArray[np.number]:
     """Return the next states. A chain that rejects its proposal has the same state again."""
     np.greater(proposed - level, bar, out=accepted)
     np.copyto(level, proposed, where=accepted)
@@ -278,12 +303,19 @@ def _decide(x: Any, y: Any, level: Any, proposed: Any, bar: Any, accepted: Any) 
 
 
 @functools.lru_cache(maxsize=32)
-def _compiled_steps(log_density: Callable[..., Any]) -> Callable[..., tuple[int, int]]:
+def _compiled_steps(log_density: Callable[..., float]) -> Callable[..., tuple[int, int]]:
     """Return a kernel for the same steps. It gives the chain and step at which a log density was no number, or -1."""
 
     @kernel
     def metropolis_steps(
-        relative: bool, moves: Any, weights: Any, bars: Any, x: Any, level: Any, visited: Any, accepted: Any
+        relative: bool,
+        moves: NDArray[np.number],
+        weights: NDArray[np.float64],
+        bars: NDArray[np.float64],
+        x: NDArray[np.number],
+        level: NDArray[np.float64],
+        visited: NDArray[np.number],
+        accepted: NDArray[np.bool_],
     ) -> tuple[int, int]:
         for chain in range(moves.shape[0]):
             for k in range(moves.shape[1]):

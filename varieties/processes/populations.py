@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +12,11 @@ from varieties.processes.markov import law_of_probabilities
 from varieties.processes.results import Path, Runs
 from varieties.processes.simulations import TILE, Feed, Indices, Simulation, is_law
 from varieties.validation.intervals import Interval, show
-from varieties.validation.reading import read_array, read_count
+from varieties.validation.reading import Numbers, read_array, read_count
+
+if TYPE_CHECKING:
+    from varieties.plans.chunks import Rng
+    from varieties.sampling.functions import LawLike
 
 OWNER = "branching"
 COUNT = Interval(0, None, integer=True)
@@ -38,14 +42,14 @@ class Generations(Runs):
 
 
 def branching(
-    offspring: Any,
+    offspring: Numbers | LawLike,
     *,
     generations: float,
-    initial: Any = 1,
+    initial: Numbers | LawLike = 1,
     max_population: float = 10_000_000,
     runs: float | None = None,
     by_quantile: bool = False,
-    rng: Any = None,
+    rng: Rng = None,
 ) -> Generations:
     """Simulate a population in which each individual leaves an independent number of offspring.
 

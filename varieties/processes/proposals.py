@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -24,7 +22,7 @@ class Proposals:
         dtype: That of the moves.
     """
 
-    def __init__(self, simulation: Simulation, shape: tuple[int, ...], step: Any, independent: Any) -> None:
+    def __init__(self, simulation: Simulation, shape: tuple[int, ...], step: object, independent: object) -> None:
         self.simulation, self.shape, self.relative = simulation, shape, independent is None
         given, name = (1.0 if step is None else step, "step") if self.relative else (independent, "proposal")
         self.symmetric = self.relative and not is_law(given)
@@ -41,7 +39,7 @@ class Proposals:
         self.size = own.batch_shape if own.value_shape else shape
         self.dtype = labels.dtype if labels is not None else np.dtype(np.int64 if own.discrete else np.float64)
 
-    def block(self, terms: slice) -> tuple[NDArray[Any], NDArray[np.float64]]:
+    def block(self, terms: slice) -> tuple[NDArray[np.number], NDArray[np.float64]]:
         """Return each chain's moves, and the part of each log Hastings ratio that the move decides."""
         count = self.simulation.count
         rng = self.simulation.terms("proposals", self.simulation.all, terms)
@@ -52,6 +50,6 @@ class Proposals:
             ratios = (self.log_density(-moves) if self.relative else 0) - self.log_density(moves)
         return moves.reshape(count, -1, *self.shape), ratios.reshape(count, -1)
 
-    def log_density(self, moves: NDArray[Any]) -> NDArray[np.float64]:
+    def log_density(self, moves: NDArray[np.number]) -> NDArray[np.float64]:
         """Return it for each move in a list."""
         return np.reshape(self.law.logpdf(moves), (len(moves), -1)).sum(axis=1)

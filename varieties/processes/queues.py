@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +14,11 @@ from varieties.processes.arrivals import Events
 from varieties.processes.ragged import Ragged
 from varieties.processes.results import Jumps, Path, Runs
 from varieties.processes.simulations import Simulation, is_law
-from varieties.validation.reading import NON_NEGATIVE, read_array, read_count
+from varieties.validation.reading import NON_NEGATIVE, Numbers, read_array, read_count
+
+if TYPE_CHECKING:
+    from varieties.plans.chunks import Rng
+    from varieties.sampling.functions import LawLike
 
 OWNER = "queue"
 
@@ -157,14 +161,14 @@ class Queue(Runs):
 
 
 def queue(
-    arrivals: Any,
-    service: Any,
+    arrivals: Queue | Events | Numbers | LawLike,
+    service: Numbers | LawLike,
     *,
     customers: float | None = None,
     servers: int = 1,
     runs: float | None = None,
     by_quantile: bool = False,
-    rng: Any = None,
+    rng: Rng = None,
 ) -> Queue:
     """Simulate a first-come, first-served queue that starts empty.
 
@@ -231,14 +235,16 @@ def _same_customers(customers: float | None, leaving: int) -> int:
     return leaving
 
 
-def _read_record(name: str, given: Any) -> NDArray[Any] | None:
+def _read_record(name: str, given: object) -> NDArray[np.number] | None:
     if is_law(given):
         return None
     record = read_array(OWNER, name, given, NON_NEGATIVE)
     return record if record.ndim else None
 
 
-def _times(simulation: Simulation, purpose: str, name: str, given: Any, record: Any, count: int) -> Floats:
+def _times(
+    simulation: Simulation, purpose: str, name: str, given: object, record: NDArray[np.number] | None, count: int
+) -> Floats:
     if record is None:
         times = simulation.feed(purpose, name, given, NON_NEGATIVE).whole(count)
     elif record.shape in ((count,), (simulation.count, count)):
@@ -255,7 +261,7 @@ def _times(simulation: Simulation, purpose: str, name: str, given: Any, record: 
 
 
 @kernel
-def _lindley(gaps: Any, services: Any, waits: Any) -> None:
+def _lindley(gaps: Floats, services: Floats, waits: Floats) -> None:
     for run in range(gaps.shape[0]):
         work = 0.0  # what the server has in hand just after an arrival
         for n in range(gaps.shape[1]):
@@ -265,7 +271,7 @@ def _lindley(gaps: Any, services: Any, waits: Any) -> None:
 
 
 @kernel
-def _kiefer_wolfowitz(gaps: Any, services: Any, work: Any, waits: Any) -> None:
+def _kiefer_wolfowitz(gaps: Floats, services: Floats, work: Floats, waits: Floats) -> None:
     """Keep the servers' work in increasing order. Each customer goes to the first."""
     for run in range(gaps.shape[0]):
         work[:] = 0.0

@@ -30,7 +30,7 @@ class Ragged:
         """The last entry of each row. No row may be empty."""
         return self.flat[self.starts + self.lengths - 1]
 
-    def padded(self, fill: Any = None) -> NDArray[Any]:
+    def padded(self, fill: float | None = None) -> NDArray[Any]:
         """Return a rectangular array, in which short rows go on with `fill`, or else with their last entry."""
         width = int(self.lengths.max())
         shape = (len(self.lengths), width, *self.flat.shape[1:])
@@ -42,7 +42,7 @@ class Ragged:
         return out
 
 
-def leading(counts: NDArray[Any], width: int) -> NDArray[np.bool_]:
+def leading(counts: NDArray[np.integer], width: int) -> NDArray[np.bool_]:
     """Return the mask of the first `counts[i]` places of each row."""
     return np.arange(width) < counts[:, None]
 

@@ -49,7 +49,7 @@ class Runs(abc.ABC):
     @abc.abstractmethod
     def _path(self, run: int) -> Path: ...
 
-    def _shown(self, array: NDArray[Any]) -> Any:
+    def _shown(self, array: NDArray[np.generic]) -> Any:
         """Drop the axis of the run if the caller asked for none."""
         if not self._single:
             return array
@@ -76,7 +76,9 @@ class Jumps(Runs):
         self.until, self.final = self._shown(until), self._shown(states.last)
 
     @staticmethod
-    def _between(ups: NDArray[Any], downs: NDArray[Any], until: NDArray[np.float64], single: bool) -> Jumps:
+    def _between(
+        ups: NDArray[np.float64], downs: NDArray[np.float64], until: NDArray[np.float64], single: bool
+    ) -> Jumps:
         """Count from 0, with a step up and a step down at the times in the rows of two arrays."""
         times = np.concatenate([np.zeros((len(ups), 1)), ups, downs], axis=1)
         steps = np.repeat([0, 1, -1], [1, ups.shape[1], downs.shape[1]])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -14,6 +14,10 @@ from varieties.plans import outputs
 from varieties.sampling.functions import batch, law
 from varieties.validation.intervals import Interval, first_false, show
 from varieties.validation.reading import REAL, read_array, read_count
+
+if TYPE_CHECKING:
+    from varieties.plans.chunks import Rng
+    from varieties.strategies.batch import Batch
 
 Indices = NDArray[np.intp]
 
@@ -26,7 +30,7 @@ MOST_EVENTS = 50_000_000
 _FIRST_BLOCK = 16
 
 
-def is_law(value: Any) -> bool:
+def is_law(value: object) -> bool:
     """Tell a law, or what `vr.law` may make one of, from numbers."""
     numeric = isinstance(value, int | float | list | tuple | range | None) or hasattr(value, "__array__")
     return isinstance(value, Law | Mapping | str) or not (numeric or hasattr(value, "__float__"))
@@ -42,7 +46,7 @@ class Simulation:
         by_quantile: Whether to draw every law through its quantile function.
     """
 
-    def __init__(self, owner: str, runs: Any, rng: Any, by_quantile: bool = False) -> None:
+    def __init__(self, owner: str, runs: float | None, rng: Rng, by_quantile: bool = False) -> None:
         self.owner, self.single, self.by_quantile = owner, runs is None, by_quantile
         self.count = 1 if runs is None else read_count(owner, "runs", runs, 1)
         self.all: Indices = self.allocate(dtype=np.intp)
@@ -77,7 +81,7 @@ class Simulation:
         self.allocate(each, 3)  # collecting them takes about three times their size
         self._cap = max(self._cap, each * self.count)
 
-    def count_events(self, events: Any, cause: str) -> None:
+    def count_events(self, events: int | np.integer, cause: str) -> None:
         """Add to the events so far, and stop a simulation that shows no sign of ending."""
         self._events += int(events)
         if self._events > self._cap:
@@ -86,7 +90,7 @@ class Simulation:
                 "If so many are meant, make shorter runs, or fewer at a time from one Stream."
             )
 
-    def feed(self, purpose: str, name: str, given: Any, domain: Interval = REAL) -> Feed:
+    def feed(self, purpose: str, name: str, given: object, domain: Interval = REAL) -> Feed:
         """Return the terms of one purpose, from a law or a constant that the argument `name` gave."""
         if is_law(given):
             return Feed(self, purpose, name, law(given), domain)
@@ -98,7 +102,7 @@ class Simulation:
             )
         return Feed(self, purpose, name, constant, domain)
 
-    def per_run(self, name: str, given: Any, domain: Interval = REAL) -> NDArray[Any]:
+    def per_run(self, name: str, given: object, domain: Interval = REAL) -> NDArray[Any]:
         """Return a value for each run, from a number, an array of them, or a law to draw from."""
         if is_law(given):
             values = self.feed(name, name, given, domain).block(self.all, slice(0, 1))[:, 0]
@@ -116,7 +120,7 @@ class Simulation:
         """Return a row of uniforms for each of some runs."""
         return self.terms(purpose, runs, terms).uniform().reshape(len(runs), -1)
 
-    def terms(self, purpose: str, runs: Indices, terms: slice) -> Any:
+    def terms(self, purpose: str, runs: Indices, terms: slice) -> Batch:
         """Return the `Batch` of some terms of some runs. Term j of run i depends on nothing else."""
         return self.batch[runs].child(purpose).repeat(terms.stop - terms.start, start=terms.start)
 
@@ -125,7 +129,13 @@ class Feed:
     """The terms of one purpose, such as the service times, each of one `shape`. A law's parameters may vary by run."""
 
     def __init__(
-        self, simulation: Simulation, purpose: str, name: str, given: Any, domain: Interval, shape: tuple[int, ...] = ()
+        self,
+        simulation: Simulation,
+        purpose: str,
+        name: str,
+        given: Any,
+        domain: Interval,
+        shape: tuple[int, ...] = (),
     ) -> None:
         self.simulation, self.purpose, self.name, self.given, self.domain = simulation, purpose, name, given, domain
         self.shape = shape
@@ -150,7 +160,7 @@ class Feed:
         values = self.draw(self.simulation.terms(self.purpose, runs, terms), runs, count)
         return values.reshape(len(runs), count, *self.shape)
 
-    def draw(self, rng: Any, runs: Indices, counts: Any) -> NDArray[Any]:
+    def draw(self, rng: Batch, runs: Indices, counts: int | NDArray[np.integer]) -> NDArray[Any]:
         """Draw a value for each position of a batch that repeats these runs by these counts."""
         own = self.given[np.repeat(runs, counts)] if self.given.batch_shape else self.given
         if self.simulation.by_quantile:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,9 +14,12 @@ from varieties.processes.barriers import NONE, OWNER, Barriers, Pair, Positions,
 from varieties.processes.ragged import Collector, Ragged, leading
 from varieties.processes.results import Path, Runs
 from varieties.processes.simulations import Feed, Indices, Simulation, is_law
-from varieties.sampling.functions import law
+from varieties.sampling.functions import LawLike, law
 from varieties.validation.intervals import Interval
-from varieties.validation.reading import REAL, read_array, read_count, read_number
+from varieties.validation.reading import REAL, Numbers, read_array, read_count, read_number
+
+if TYPE_CHECKING:
+    from varieties.plans.chunks import Rng
 
 MOST_DIMENSIONS = 10_000
 
@@ -51,17 +54,17 @@ class Walk(Runs):
 
 
 def random_walk(
-    step: Any = None,
+    step: Numbers | LawLike = None,
     *,
     p: float | None = None,
     steps: float | None = None,
-    initial: Any = 0,
+    initial: Numbers | LawLike = 0,
     barriers: Pair | None = None,
     reflecting: Pair | None = None,
     dimensions: int | None = None,
     runs: float | None = None,
     by_quantile: bool = False,
-    rng: Any = None,
+    rng: Rng = None,
 ) -> Walk:
     """Simulate a running sum of independent steps, until it reaches a barrier or has taken enough steps.
 
@@ -160,7 +163,7 @@ def _steps_from(
     return lambda active, terms: feed.block(active, slice(terms.start * d, terms.stop * d)).reshape(len(active), -1, d)
 
 
-def _starts(simulation: Simulation, initial: Any, shape: tuple[int, ...], inside: Interval) -> Positions:
+def _starts(simulation: Simulation, initial: Numbers | LawLike, shape: tuple[int, ...], inside: Interval) -> Positions:
     """Return a row of coordinates for each run."""
     if not shape:
         return simulation.per_run("initial", initial, inside)[:, None]

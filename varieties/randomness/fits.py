@@ -1,8 +1,10 @@
 """Goodness of fit to a law, some of whose parameters are fitted to the counts."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,6 +16,9 @@ from varieties.errors import ParameterError
 from varieties.laws import Law
 from varieties.randomness.sequences import as_sequence, require_all, require_size
 from varieties.randomness.verdicts import ALPHA, as_counts, pooled_verdict, thick_cells
+
+if TYPE_CHECKING:
+    from varieties.sampling.functions import LawLike
 
 NAME = "goodness-of-fit"
 
@@ -29,7 +34,7 @@ class Fit(Result):
     law: Law | None = None
 
 
-def _probabilities(law: Law, cuts: NDArray[Any]) -> NDArray[np.float64]:
+def _probabilities(law: Law, cuts: NDArray[np.number]) -> NDArray[np.float64]:
     """Return the chance of each cell, from whichever tail has the more digits there."""
     below, above = law.cdf(cuts), law.sf(cuts)
     from_below, from_above = np.diff(below, prepend=0, append=1), -np.diff(above, prepend=1, append=0)
@@ -47,7 +52,7 @@ def _given(law: Law, names: list[str]) -> dict[str, Any]:
     return given
 
 
-def _fitted(law: Law, names: list[str], counts: NDArray[np.int64], cuts: NDArray[Any]) -> Law:
+def _fitted(law: Law, names: list[str], counts: NDArray[np.int64], cuts: NDArray[np.number]) -> Law:
     """Return the law under which the counts are the most likely."""
     from scipy.optimize import minimize
 
@@ -74,7 +79,9 @@ def _fitted(law: Law, names: list[str], counts: NDArray[np.int64], cuts: NDArray
     raise ParameterError(f"{NAME}: found no fit from {law!r}. Start from parameters nearer to the data.")
 
 
-def _cells(law: Law, values: Any, counts: Any, cuts: Any) -> tuple[NDArray[np.int64], NDArray[Any]]:
+def _cells(
+    law: Law, values: ArrayLike | None, counts: Any, cuts: ArrayLike | None
+) -> tuple[NDArray[np.int64], NDArray[np.number]]:
     """Return the count in each cell, and the cuts between the cells."""
     if (values is None) == (counts is None):
         raise ParameterError(f"{NAME}: give either the values, or their counts in cells.")
@@ -102,7 +109,7 @@ def _cells(law: Law, values: Any, counts: Any, cuts: Any) -> tuple[NDArray[np.in
 
 
 def goodness_of_fit(
-    law: Any,
+    law: LawLike,
     values: ArrayLike | None = None,
     *,
     counts: ArrayLike | None = None,

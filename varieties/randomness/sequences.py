@@ -24,7 +24,7 @@ def require_size(
         raise error
 
 
-def require_all(test: str, values: NDArray[Any], holds: NDArray[np.bool_], rule: str, way_out: str = "") -> None:
+def require_all(test: str, values: NDArray[np.generic], holds: NDArray[np.bool_], rule: str, way_out: str = "") -> None:
     if not holds.all():
         index = int(holds.argmin())
         raise ParameterError(f"{test}: needs {rule}, got {values.flat[index]} at index {index}. {way_out}".rstrip())

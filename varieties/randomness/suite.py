@@ -40,7 +40,7 @@ HELD_BACK = {"runs-up": 40_000, "second-level frequency": 32_000}
 """For the same reason, the battery runs these tests only on a sample of such a size."""
 
 
-def as_source(source: Any) -> Source:
+def as_source(source: Source | str) -> Source:
     if not isinstance(source, Source | str):
         raise ParameterError(f"Give a source or the name of one, got {source!r}.")
     return sampling.source(source) if isinstance(source, str) else source
@@ -147,7 +147,7 @@ def _plan_for_digits(n: int, base: int) -> Plan:
     }
 
 
-def _sample(values: Any, size: int | None, modulus: int | None) -> tuple[NDArray[Any], int | None]:
+def _sample(values: ArrayLike | Source, size: int | None, modulus: int | None) -> tuple[NDArray[np.number], int | None]:
     """Return the uniforms, or else the digits and their base."""
     if isinstance(values, Source) or (isinstance(values, str) and values[:1].isalpha()):
         array = np.asarray(as_source(values).generate(SIZE if size is None else size), np.float64)

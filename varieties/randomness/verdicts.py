@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -108,7 +107,7 @@ def thick_cells(expected: NDArray[np.float64]) -> NDArray[np.intp]:
 
 
 def counts_verdict(
-    name: str, observed: NDArray[Any], expected: NDArray[np.float64], alpha: float, fitted: int = 0
+    name: str, observed: NDArray[np.integer], expected: NDArray[np.float64], alpha: float, fitted: int = 0
 ) -> Result:
     """Judge counts by Pearson's statistic, with the cells as they are."""
     statistic, df, _ = pearson(observed, expected, expected.size - 1 - fitted)
@@ -117,7 +116,7 @@ def counts_verdict(
 
 
 def pooled_verdict(
-    name: str, observed: NDArray[Any], probabilities: NDArray[np.float64], alpha: float, fitted: int = 0
+    name: str, observed: NDArray[np.integer], probabilities: NDArray[np.float64], alpha: float, fitted: int = 0
 ) -> Result:
     """Judge counts by Pearson's statistic, once thin cells are pooled."""
     total = int(observed.sum())
@@ -214,7 +213,7 @@ def kolmogorov_smirnov(values: ArrayLike, *, alpha: float = ALPHA) -> Result:
 
 
 def second_level(
-    test: Callable[..., Result], values: ArrayLike, *, blocks: int = 20, alpha: float = ALPHA, **options: Any
+    test: Callable[..., Result], values: ArrayLike, *, blocks: int = 20, alpha: float = ALPHA, **options: object
 ) -> Result:
     """Run a test on many blocks of a sequence, and then test that its p-values are uniform.
 
