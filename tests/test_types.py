@@ -12,6 +12,7 @@ import varieties as vr
 ROOT = Path(__file__).parents[1]
 
 PROGRAM = """
+from fractions import Fraction
 from typing import Any, assert_type
 import numpy as np
 from numpy.typing import NDArray
@@ -39,6 +40,13 @@ assert_type(next(vr.sampler(law)), float)
 assert_type(vr.sampler(law).draw(3), NDArray[Any])
 assert_type(vr.jit("gamma")(rng, 2.0), float)
 assert_type(vr.montecarlo.tail_mean([1.0, 2.0], 0.9), vr.montecarlo.Estimate)
+vr.sample("gamma", shape=2, rng=np.array([1, 2]), truncate=[Fraction(1, 2), None])
+vr.permutation(range(3), rng=[np.int64(1), 2])
+vr.processes.birth_death(lambda n: 1.0, Fraction(3, 2), until=1, initial=law, rng=rng)
+vr.montecarlo.integrate(np.add, [(0, 1), (0, 1)], method="stratified", strata=[2, [0.5]], rng=vr.Stream(1))
+vr.plots.overview("gamma", **{"shape": 2.0})
+vr.permutation(3, rng="seed")  # type: ignore[arg-type]
+vr.processes.queue(law, law, customers=3, rng=0.5)  # type: ignore[arg-type]
 rng.normal(sd=2)  # type: ignore[call-overload]
 vr.no_such_name  # type: ignore[attr-defined]
 """

@@ -137,7 +137,7 @@ def varieties(
     """Random variates by named methods. Add --help after a command to see its options."""
 
 
-def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
     _say(f"Warning: {message}")
 
 

@@ -125,7 +125,7 @@ def _option(family: Distribution, parameter: Parameter) -> Any:
     )
 
 
-def given_parameters(ctx: typer.Context) -> dict[str, Any]:
+def given_parameters(ctx: typer.Context) -> dict[str, object]:
     """Return the parameters on the command line, with the contents of any `@FILE`."""
     if "read parameters" not in ctx.meta:  # standard input can be read only once
         given = ctx.meta.get("parameters", {})
@@ -133,7 +133,7 @@ def given_parameters(ctx: typer.Context) -> dict[str, Any]:
     return dict(ctx.meta["read parameters"])
 
 
-def _with_files(family: Distribution, given: dict[str, Any]) -> dict[str, Any]:
+def _with_files(family: Distribution, given: dict[str, object]) -> dict[str, object]:
     """Read the files among some parameters, and among those of the laws that they hold."""
     if any(isinstance(value, str) and value.startswith("@") for value in given.values()):
         from varieties.data.parameter_files import with_files_read
@@ -146,7 +146,7 @@ def _with_files(family: Distribution, given: dict[str, Any]) -> dict[str, Any]:
         raise ParameterError(f"{family.name}: its laws are nested too deeply. Use fewer levels.") from None
 
 
-def _inner_laws(value: Any) -> Any:
+def _inner_laws(value: object) -> object:
     if isinstance(value, list):
         return [_inner_laws(each) for each in value]
     if not isinstance(value, dict) or "distribution" not in value:
@@ -165,7 +165,7 @@ def _blame(name: str) -> Iterator[None]:
         raise ParameterError(f"{flag_of(name)}: {error}") from None
 
 
-def parameters_or_example(ctx: typer.Context) -> tuple[dict[str, Any], list[str]]:
+def parameters_or_example(ctx: typer.Context) -> tuple[dict[str, object], list[str]]:
     """Return the parameters, or the example if none is given; and a note to print if it is the example."""
     family, given = ctx.meta["distribution"], given_parameters(ctx)
     if given or not family.example:

@@ -6,7 +6,7 @@ import json
 import re
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -135,12 +135,14 @@ def _plain_number(text: str) -> int | float:
         return float(text)
 
 
-def read_truncate(bounds: tuple[str, str] | None) -> tuple[Any, Any] | None:
+def read_truncate(
+    bounds: tuple[str, str] | None,
+) -> tuple[float | list[float] | None, float | list[float] | None] | None:
     """Read `--truncate` as `truncate=` takes it. A bound may be a list, for array parameters."""
     return None if bounds is None else (_read_bound(bounds[0], "-inf"), _read_bound(bounds[1], "inf"))
 
 
-def _read_bound(text: str, infinity: str) -> Any:
+def _read_bound(text: str, infinity: str) -> float | list[float] | None:
     if text.strip().lower() in ("none", infinity):
         return None
     try:
@@ -154,7 +156,7 @@ def flag_of(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def read_parameter(parameter: Parameter, text: str) -> Any:
+def read_parameter(parameter: Parameter, text: str) -> object:
     """Read a parameter's text. Commas part entries and semicolons rows; a law is written in JSON."""
     option = flag_of(parameter.name)
     if parameter.kind == "function":

@@ -76,7 +76,7 @@ def open_source(words: Iterable[str] | None) -> Source:
     return default_registry().source(name, **arguments)
 
 
-def _read_words(words: Iterable[str] | None) -> tuple[str, dict[str, Any]]:
+def _read_words(words: Iterable[str] | None) -> tuple[str, dict[str, object]]:
     names, arguments, rest = [], {}, iter(words or ())
     for word in rest:
         if re.fullmatch("-[A-Za-z]", word):
@@ -97,7 +97,7 @@ def _read_words(words: Iterable[str] | None) -> tuple[str, dict[str, Any]]:
     return names[0], arguments
 
 
-def read_rng(source: str | None, seed: str | None) -> tuple[Any, list[str]]:
+def read_rng(source: str | None, seed: str | None) -> tuple[int | Source, list[str]]:
     """Return what `rng=` takes for `--source` and `--seed`, and a note to print if the seed is a fresh one."""
     if source is not None and not _needs_seed(source):
         if seed is not None:

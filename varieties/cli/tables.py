@@ -5,7 +5,6 @@ import re
 import shutil
 from collections.abc import Iterable, Sequence
 from itertools import zip_longest
-from typing import Any
 
 import typer
 
@@ -18,7 +17,7 @@ NARROWEST = 18
 NUMBER = re.compile(r"[-+<>]? ?(\d[\d,]*\.?\d*(e[-+]?\d+)?|inf|nan)%?")
 
 
-def print_json(data: Any) -> None:
+def print_json(data: object) -> None:
     typer.echo(
         json.dumps(data, indent=2, default=lambda value: value.tolist() if hasattr(value, "tolist") else repr(value))
     )

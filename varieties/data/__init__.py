@@ -1,7 +1,7 @@
 """Files in and files out: model files, and the one reader of users' tables."""
 
 import importlib
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 __all__ = ["Model", "read_array"]
 
@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from varieties.data.readers import read_array
 else:
 
-    def __getattr__(name: str) -> Any:
+    def __getattr__(name: str) -> object:
         # These load at first use, so that `varieties sample` waits only for the writers.
         if name not in __all__:
             raise AttributeError(f"module 'varieties.data' has no attribute {name!r}")

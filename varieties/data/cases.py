@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,7 +34,7 @@ class Cases:
     cases: dict[str, Any]
 
     @staticmethod
-    def are_in(value: Any) -> bool:
+    def are_in(value: object) -> TypeGuard[Mapping[str, object]]:
         return isinstance(value, Mapping) and "cases" in value and "distribution" not in value
 
     @staticmethod
@@ -65,7 +65,7 @@ class Cases:
             raise self._uncovered(_key_of(value.array(index.shape)[row : row + 1].tolist()[0]), place)
         return index
 
-    def _read_key(self, key: str, kind: Kind) -> Any:
+    def _read_key(self, key: str, kind: Kind) -> object:
         try:
             return Value.of_literal(READERS.get(kind, float)(key)).data.item()
         except (ValueError, KeyError, OverflowError):
@@ -76,5 +76,5 @@ class Cases:
         return ParameterError(f"no case covers the value {key!r} of {self.name!r}{place}. Add one to: {listed}.")
 
 
-def _key_of(value: Any) -> str:
+def _key_of(value: object) -> str:
     return NULL if value is None else str(value).lower() if isinstance(value, bool | np.bool_) else str(value)

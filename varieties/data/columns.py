@@ -97,14 +97,14 @@ class FormulaColumn:
         nulls = None if value.nulls is None else np.asarray(value.nulls)[..., None]
         return Drawn.of(value._replace(data=np.asarray(value.data)[..., None], nulls=nulls), rows.count)
 
-    def pinned(self) -> dict[str, Any]:
+    def pinned(self) -> dict[str, object]:
         return {"formula": self._formula.text}
 
 
 class CasesColumn:
     """Row i is value i of its own case's law. This serves parameters that can't be arrays: laws, labels and files."""
 
-    def __init__(self, table: Mapping[str, Any], key: str, place: Place, folder: str) -> None:
+    def __init__(self, table: Mapping[str, object], key: str, place: Place, folder: str) -> None:
         self._place = place.within(key)
         with self._place.blame():
             read = {name: Cases.read(each, lambda case: case) for name, each in table.items() if Cases.are_in(each)}
@@ -126,7 +126,7 @@ class CasesColumn:
                 raise ParameterError("the cases must all give values of one kind and shape.")
             return Drawn.of(select(self._cases.index(rows)[:, None], values), rows.count, drawn[0].shape)
 
-    def pinned(self) -> dict[str, Any]:
+    def pinned(self) -> dict[str, object]:
         tables = {case: each.pinned() for case, each in self._cases.cases.items()}
         first = next(iter(tables.values()))
         if any(table.keys() != first.keys() for table in tables.values()):

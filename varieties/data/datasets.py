@@ -17,7 +17,7 @@ from varieties.data.labels import stored_labels
 from varieties.errors import ParameterError
 from varieties.laws import Law
 from varieties.plans import outputs
-from varieties.plans.chunks import draw, supply_for
+from varieties.plans.chunks import Rng, draw, supply_for
 
 BLOCK_BYTES = 2**24
 """About how much of a data set is in memory at a time."""
@@ -42,7 +42,7 @@ class Column:
     """
 
     names: Sequence[str]
-    dtype: np.dtype[Any]
+    dtype: np.dtype[np.generic]
     labels: NDArray[Any] | None = None
     nullable: bool = False
 
@@ -52,7 +52,7 @@ class Column:
         return Column(names, outputs.INT64 if law.discrete else outputs.FLOAT64, labels)
 
     @property
-    def final_dtype(self) -> np.dtype[Any]:
+    def final_dtype(self) -> np.dtype[np.generic]:
         return self.dtype if self.labels is None else self.labels.dtype
 
     @property
@@ -61,7 +61,7 @@ class Column:
         return self.nullable or hasattr(self.labels, "mask")
 
     @functools.cached_property
-    def fixed_dtype(self) -> np.dtype[Any]:
+    def fixed_dtype(self) -> np.dtype[np.generic]:
         """The final type, with text at the width of the longest label."""
         if self.labels is None or self.labels.dtype.kind != "O":
             return self.final_dtype
@@ -130,7 +130,7 @@ def numbered(name: str, shape: tuple[int, ...]) -> list[str]:
     return ["_".join([name, *(str(k + 1) for k in index)]) for index in np.ndindex(shape)]
 
 
-def draw_rows(law: Law, shape: tuple[int, ...], rng: Any, start: int | None, threads: int | None) -> NDArray[Any]:
+def draw_rows(law: Law, shape: tuple[int, ...], rng: Rng, start: int | None, threads: int | None) -> NDArray[Any]:
     """Draw as `vr.sample` does, but with indices for labels, and with the axes after the first joined."""
     width = math.prod(shape[1:] + law.value_shape)
     if law.labels is None:

@@ -115,7 +115,7 @@ def _used_bytes(word: Real) -> Real:
 
 
 @kernel
-def _float_words(bits: Real, highs: Real, lows: Real, tens: Real, openings: Real, endings: Real) -> Any:
+def _float_words(bits: Real, highs: Real, lows: Real, tens: Real, openings: Real, endings: Real) -> tuple[Real, ...]:
     s, k = _shortest(bits, highs, lows)
     zero = bits << 1 == 0
     count = 1 + sum((s >= 10**j).astype(np.int64) for j in range(1, 17))
@@ -141,7 +141,7 @@ def _float_words(bits: Real, highs: Real, lows: Real, tens: Real, openings: Real
 
 
 @kernel
-def _integer_words(n: Real) -> Any:
+def _integer_words(n: Real) -> tuple[Real, ...]:
     size = abs(n).view(np.uint64)
     zeros = 23 - sum((size >= 10**j).astype(np.int64) for j in range(1, 19))
     words = []

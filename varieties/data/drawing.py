@@ -91,7 +91,7 @@ class DrawnRows:
             raise ParameterError(f"{name!r} has several entries in each row. Name one, such as {column.names[0]}.")
         return Value.of(values[:, 0], column.labels)
 
-    def numbers(self, name: str) -> NDArray[Any]:
+    def numbers(self, name: str) -> NDArray[np.number | np.bool_]:
         """Return a column as a parameter takes it."""
         values, column, shape = self.named(name)
         if column.final_dtype.kind not in "fiub":

@@ -13,7 +13,7 @@ FINER_UNITS = {"Y": "D", "M": "D", "W": "D", "h": "s", "m": "s"}
 """Parquet has days, and seconds or finer."""
 
 
-def typed_labels(labels: Any) -> Any:
+def typed_labels(labels: object) -> object:
     """Return integers, or floats, if every label is one that prints as it was typed; and else the labels as text."""
     if not (isinstance(labels, list) and labels and all(isinstance(each, str) for each in labels)):
         return labels
@@ -24,7 +24,7 @@ def typed_labels(labels: Any) -> Any:
     return text_array(labels)
 
 
-def stored_labels(labels: NDArray[Any]) -> NDArray[Any]:
+def stored_labels(labels: NDArray[Any]) -> NDArray[np.generic]:
     """Return labels as numbers, booleans, dates, timestamps or text. None and NaT become masked entries."""
     if labels.dtype.kind in "fiubU":
         return labels
@@ -40,7 +40,7 @@ def stored_labels(labels: NDArray[Any]) -> NDArray[Any]:
     return np.ma.masked_array(array, missing) if missing.any() else array
 
 
-def _of_one_type(labels: list[Any]) -> NDArray[Any]:
+def _of_one_type(labels: list[Any]) -> NDArray[np.generic]:
     if all(isinstance(each, int | float | np.number | np.bool_) for each in labels):
         if (array := np.array(labels)).dtype.kind in "fiub":
             return array

@@ -248,7 +248,7 @@ def require_width(sheet: Sheet, header: Row | None, body: Rows) -> None:
             )
 
 
-def is_sum(values: NDArray[Any]) -> bool:
+def is_sum(values: NDArray[np.number]) -> bool:
     """Whether the last row is the sum of the others, which may have been rounded."""
     return bool(np.allclose(values[:-1].sum(axis=0), values[-1], rtol=0.02, atol=0))
 

@@ -51,7 +51,7 @@ class Lines:
         names = (self._cell(name) for column in self.columns for name in column.names)
         return b"" if self.json else _encoded(self.separator.join(names) + "\n")
 
-    def _cells(self, values: NDArray[Any]) -> list[str]:
+    def _cells(self, values: NDArray[np.generic]) -> list[str]:
         """Return the text of each of some final values."""
         if values.dtype.kind != "M":
             return list(map(self._cell, values.tolist()))
@@ -59,7 +59,7 @@ class Lines:
         nulls = np.ma.getmaskarray(values).tolist()
         return [self.null if null else quote + text + quote for text, null in zip(texts, nulls, strict=True)]
 
-    def _cell(self, value: Any) -> str:
+    def _cell(self, value: object) -> str:
         if value is None:
             return self.null
         if isinstance(value, str) and not self.json:

@@ -71,7 +71,7 @@ def _key(key: str) -> str:
     return key if re.fullmatch(r"[\w-]+", key, re.ASCII) else _value(key)
 
 
-def _wrapped(value: Any) -> str:
+def _wrapped(value: object) -> str:
     if not isinstance(value, list):
         return _value(value)
     entries = [_value(each) for each in value]
@@ -81,7 +81,7 @@ def _wrapped(value: Any) -> str:
     return "[\n" + "".join(f"  {', '.join(entries[k : k + step])},\n" for k in range(0, len(entries), step)) + "]"
 
 
-def _value(value: Any) -> str:
+def _value(value: object) -> str:
     if isinstance(value, str):  # TOML's escapes include JSON's, and it also bars a bare DEL
         return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f").replace("\ufeff", "\\ufeff")
     if isinstance(value, int | float):

@@ -24,6 +24,8 @@ from varieties.validation.counts import whole_number
 from varieties.validation.names import unknown
 
 if TYPE_CHECKING:
+    from distributed import Client
+
     from varieties.montecarlo import Summary
 
 FORMAT = 1
@@ -213,7 +215,7 @@ class Model:
         *,
         format: str | None = None,
         parts: int | None = None,
-        client: Any = None,
+        client: Client | None = None,
         threads: int | None = None,
         progress: writers.Progress | None = None,
     ) -> list[Path]:
@@ -279,7 +281,7 @@ def _dataset_of(manifest: Path, threads: int) -> Dataset:
     return Model(manifest)._dataset(None, threads)
 
 
-def _require_format(document: Mapping[str, Any]) -> None:
+def _require_format(document: Mapping[str, object]) -> None:
     version = document.get("format", FORMAT)
     if type(version) is not int or version != FORMAT:
         advice = "Upgrade Varieties." if type(version) is int and version > FORMAT else f"Write format = {FORMAT}."
@@ -291,7 +293,7 @@ def _require_format(document: Mapping[str, Any]) -> None:
         raise ParameterError("key 'columns': a model needs at least one table such as [columns.x].")
 
 
-def _whole_number(document: Mapping[str, Any], key: str, default: int) -> int:
+def _whole_number(document: Mapping[str, object], key: str, default: int) -> int:
     value = document.get(key, default)
     if isinstance(value, str) and re.fullmatch(r"[0-9]{1,1000}", value):
         return int(value)

@@ -17,10 +17,10 @@ from varieties.errors import ParameterError
 
 def with_files_read(
     family: Distribution,
-    given: Mapping[str, Any],
+    given: Mapping[str, object],
     folder: str,
     blame: Callable[[str], contextlib.AbstractContextManager[None]],
-) -> dict[str, Any]:
+) -> dict[str, object]:
     """Return parameters with each `@FILE` or `@FILE#COLUMN` replaced by its contents.
 
     The labels beside a vector become the distribution's own, if it takes labels and was given none.

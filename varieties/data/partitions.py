@@ -10,7 +10,7 @@ import tomllib
 from collections.abc import Callable, Generator
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from varieties.dask import plugin_versions, require_same_plugins, require_versions
 from varieties.data import writers
@@ -19,6 +19,9 @@ from varieties.data.destinations import PARTIAL, replacing, require_room
 from varieties.data.manifests import read_document
 from varieties.errors import ParameterError, VarietiesError
 from varieties.validation.counts import whole_number
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 MANIFEST = "_manifest.toml"
 """Readers of Parquet folders pass over a name that begins with `_` or `.`."""
@@ -77,7 +80,9 @@ class Partition:
                     )
         return next(((int(match[1]), match[2]) for name in names if (match := PART.fullmatch(name))), None)
 
-    def complete(self, opener: Opener, client: Any, threads: int | None, progress: writers.Progress | None) -> None:
+    def complete(
+        self, opener: Opener, client: Client | None, threads: int | None, progress: writers.Progress | None
+    ) -> None:
         """Write the parts that are missing."""
         dataset, count = self.dataset, self.dataset.count
         if client is not None:
@@ -114,7 +119,7 @@ class Partition:
             yield rows
 
     def _there(
-        self, missing: dict[Path, range], threads: int, opener: Opener, client: Any
+        self, missing: dict[Path, range], threads: int, opener: Opener, client: Client
     ) -> Generator[range, None, None]:
         from distributed import KilledWorker, as_completed
 

@@ -43,7 +43,7 @@ class Recipe:
         references: The names that it and its inner laws refer to, each with the place where it does.
     """
 
-    def __init__(self, table: Any, place: Place, folder: str) -> None:
+    def __init__(self, table: object, place: Place, folder: str) -> None:
         self.place, self.references = place, dict[str, Place]()
         self._law: Law | None = None
         if not isinstance(table, Mapping) or "distribution" not in table:
@@ -71,7 +71,7 @@ class Recipe:
             with place.blame(name):
                 self.values[name] = self._read(self.family.parameters[name], value, folder)
 
-    def _under_own_names(self, table: Mapping[str, Any]) -> dict[str, Any]:
+    def _under_own_names(self, table: Mapping[str, object]) -> dict[str, object]:
         given = {}
         for key in (key for key in table if key not in self._keywords):
             with self.place.blame(key):
@@ -112,12 +112,12 @@ class Recipe:
             _require_rank(np.ndim(checked), parameter.rank)
         return value
 
-    def _inner(self, table: Any, key: str, folder: str) -> Recipe:
+    def _inner(self, table: object, key: str, folder: str) -> Recipe:
         recipe = Recipe({"distribution": table} if isinstance(table, str) else table, self.place.within(key), folder)
         self.references |= recipe.references
         return recipe
 
-    def _read_targets(self, table: Any) -> dict[str, Any]:
+    def _read_targets(self, table: object) -> dict[str, Any]:
         if not isinstance(table, Mapping):
             raise ParameterError(f"it must be a table such as {{ mean = 500, cv = 1.2 }}, got {table!r:.80}.")
         for key in table.keys() - TARGETS:
@@ -131,14 +131,14 @@ class Recipe:
             targets["quantiles"] = {level: self._number(each, "match") for level, each in levels.items()}
         return targets
 
-    def _number(self, value: Any, key: str) -> Any:
+    def _number(self, value: object, key: str) -> Any:
         """Return what gives one number for each row."""
         read = self._numbers(value, key)
         if not isinstance(read, Reference | Cases):
             _require_rank(1 if isinstance(read, list) else np.ndim(read), 0)
         return read
 
-    def _read_bounds(self, bounds: Any) -> list[Any]:
+    def _read_bounds(self, bounds: object) -> list[Any]:
         if not isinstance(bounds, list | tuple) or len(bounds) != 2:
             raise ParameterError(f"it must be [low, high], with -inf or inf for no bound; got {bounds!r}.")
         return [
@@ -146,7 +146,7 @@ class Recipe:
             for bound, absent in zip(bounds, (-math.inf, math.inf), strict=True)
         ]
 
-    def _numbers(self, value: Any, key: str) -> Any:
+    def _numbers(self, value: object, key: str) -> Any:
         """Return a number or nested lists of them, with a `Reference` or `Cases` for each `{ column = ... }`."""
         if isinstance(value, list | tuple):
             return [each if type(each) in (int, float) else self._numbers(each, key) for each in value]
@@ -193,7 +193,7 @@ class Recipe:
         self._law = None if self.references else law
         return law
 
-    def _matched(self, fixed: dict[str, Any], rows: DrawnRows) -> dict[str, Any]:
+    def _matched(self, fixed: dict[str, object], rows: DrawnRows) -> dict[str, object]:
         """Return the fixed parameters and those that meet the targets."""
         assert self.targets is not None
         targets = {key: _filled(each, 0, rows) for key, each in self.targets.items() if key != "quantiles"}
@@ -219,13 +219,13 @@ class Recipe:
         )
 
 
-def _undotted(quantiles: Mapping[Any, Any]) -> dict[Any, Any]:
+def _undotted(quantiles: Mapping[str, Any]) -> dict[str, object]:
     """TOML reads the bare key 0.1 as the key 1 within a table called 0."""
     levels = {key: each for key, each in quantiles.items() if key != "0"}
     return levels | {f"0.{digits}": each for digits, each in quantiles.get("0", {}).items()}
 
 
-def _refers(value: Any) -> bool:
+def _refers(value: object) -> bool:
     return isinstance(value, Reference | Cases) or (isinstance(value, list) and any(map(_refers, value)))
 
 
@@ -238,7 +238,7 @@ def _require_rank(found: int, wanted: int) -> None:
         )
 
 
-def _filled(value: Any, rank: int, rows: DrawnRows) -> Any:
+def _filled(value: object, rank: int, rows: DrawnRows) -> Any:
     """Return a constant as it is, and anything that refers to a column as an array with an axis for the rows."""
     if not _refers(value):
         return value
@@ -247,7 +247,7 @@ def _filled(value: Any, rank: int, rows: DrawnRows) -> Any:
     return array
 
 
-def _spread(value: Any, rows: DrawnRows) -> NDArray[Any]:
+def _spread(value: Any, rows: DrawnRows) -> NDArray[np.number | np.bool_]:
     if isinstance(value, Reference):
         return rows.numbers(value.name)
     if not _refers(value):
@@ -266,7 +266,7 @@ def _spread(value: Any, rows: DrawnRows) -> NDArray[Any]:
     return np.stack(parts)[index, np.arange(rows.count)]
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: object) -> Any:
     if isinstance(value, Recipe):
         return value.pinned()
     if isinstance(value, Reference):

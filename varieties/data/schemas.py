@@ -44,7 +44,7 @@ class Schema:
         self.output = self._read_output(document.get("output", self.keys), first)
         self._order = self._needed()
 
-    def _read_column(self, key: str, table: Any, folder: str, keys: Collection[str]) -> None:
+    def _read_column(self, key: str, table: object, folder: str, keys: Collection[str]) -> None:
         place = Place(key)
         with place.blame():
             if not isinstance(key, str) or not key:
@@ -93,7 +93,7 @@ class Schema:
                     if owners.setdefault(name, key) != key or (key in self._names and column.names.count(name) > 1):
                         raise ParameterError(f"the name {name!r} is taken, by column {owners[name]!r}. Choose another.")
 
-    def _read_output(self, output: Any, first: DrawnRows) -> dict[str, Column]:
+    def _read_output(self, output: object, first: DrawnRows) -> dict[str, Column]:
         if not isinstance(output, list | tuple) or not output or not all(isinstance(each, str) for each in output):
             raise ParameterError(f"""key 'output': it must be a list of names, such as ["x", "y"]; got {output!r}.""")
         try:

@@ -84,7 +84,7 @@ def _without_line_numbers(table: Table, name: str, selection: str | None) -> Tab
     return Table(values[:, 1:], None, table.names and table.names[1:])
 
 
-def _are_line_numbers(numbers: NDArray[Any], name: str, steps: Sequence[int] = ()) -> bool:
+def _are_line_numbers(numbers: NDArray[np.number], name: str, steps: Sequence[int] = ()) -> bool:
     """Whether numbers rise by equal steps. A few are enough if the step is one of `steps`."""
     if len(numbers) < 3:
         return False

@@ -129,7 +129,7 @@ def least_size(dataset: Dataset, sample: Block, format: str) -> float:
     return 0.9 * dataset.count * len(Lines(dataset.columns, format, dataset.count).plainly(some)) / len(some[0])
 
 
-def _entropy(values: Any) -> float:
+def _entropy(values: NDArray[np.generic]) -> float:
     counts = np.unique(np.ma.compressed(values), return_counts=True)[1]
     return float(-(counts * np.log2(counts / counts.sum())).sum() / len(values))
 
@@ -153,14 +153,14 @@ def _write_npy(file: BinaryIO, dataset: Dataset, blocks: Iterable[Block]) -> Non
         file.write((parts[0] if plain else np.concatenate(parts, axis=1)).ravel().data)
 
 
-def _npy_bytes(column: Column, values: NDArray[Any]) -> NDArray[np.uint8]:
+def _npy_bytes(column: Column, values: NDArray[np.generic]) -> NDArray[np.uint8]:
     final = column.final(values)
     if column.has_nulls:
         final = np.ma.filled(final, np.datetime64("NaT", "D") if final.dtype.kind == "M" else np.nan)
     return np.ascontiguousarray(final, column.fixed_dtype).view(np.uint8)
 
 
-def _npy_header(dtype: np.dtype[Any], shape: tuple[int, ...]) -> bytes:
+def _npy_header(dtype: np.dtype[np.generic], shape: tuple[int, ...]) -> bytes:
     """NumPy's public writers of a header take only Latin-1, so other names are written as escapes."""
     text = ascii({"descr": np.lib.format.dtype_to_descr(dtype), "fortran_order": False, "shape": shape}).encode()
     version, length_bytes = (1, 2) if len(text) < 65_000 else (2, 4)
@@ -171,11 +171,11 @@ def _npy_header(dtype: np.dtype[Any], shape: tuple[int, ...]) -> bytes:
 def _write_parquet(file: BinaryIO, dataset: Dataset, blocks: Iterable[Block]) -> None:
     pyarrow, columns = pyarrow_with_parquet(), dataset.columns
 
-    def as_arrow(values: NDArray[Any]) -> Any:
+    def as_arrow(values: NDArray[np.generic]) -> Any:
         mask = np.ma.getmaskarray(values) if hasattr(values, "mask") else None
         return pyarrow.array(np.ascontiguousarray(values), mask=mask)
 
-    def arrow_labels(labels: NDArray[Any]) -> Any:
+    def arrow_labels(labels: NDArray[np.generic]) -> Any:
         if labels.dtype.kind == "M":
             return as_arrow(labels)
         return pyarrow.array(labels.tolist(), pyarrow.string() if labels.dtype.kind in "UO" else None)

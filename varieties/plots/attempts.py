@@ -22,19 +22,24 @@ from varieties.strategies.placing import place
 from varieties.strategies.vector import VectorMethod
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+    from varieties.plans.chunks import Rng
+    from varieties.sampling.functions import LawLike
+    from varieties.strategies.method import Method
 
 ATTEMPTS, MOST_POINTS = 50_000, 6000
 
 
 def rejection(
-    distribution: Any,
+    distribution: LawLike,
     *,
     method: Any = None,
     size: float | None = None,
     rng: Any = None,
     truncate: Any = None,
-    **parameters: Any,
+    **parameters: object,
 ) -> Figure:
     """Plot which attempts of a rejection method are accepted, and which are rejected.
 
@@ -98,7 +103,7 @@ def rejection(
 
 
 def _vector_method(law: Law) -> VectorMethod | None:
-    method: Any = law.method
+    method: Method | None = law.method
     while isinstance(method, HybridMethod):
         method = method.branch_at(law.arguments.values, law.arguments.ranks)
     return method if isinstance(method, VectorMethod) else None
@@ -111,7 +116,7 @@ def _envelope(law: Law) -> Law | None:
     return envelope if is_taken and isinstance(envelope, Law) and law.method.acceptance(law.standard) else None
 
 
-def _under_envelope(law: Law, count: int, rng: Any) -> Attempts:
+def _under_envelope(law: Law, count: int, rng: Rng) -> Attempts:
     """Make the attempts of plain rejection, whose constant is the reciprocal of the acceptance rate."""
     envelope, rate = _envelope(law), law.method.acceptance(law.standard)
     assert envelope is not None and rate
@@ -122,7 +127,7 @@ def _under_envelope(law: Law, count: int, rng: Any) -> Attempts:
     return Attempts(values, accepted, envelope=envelope, constant=1 / rate)
 
 
-def _in_own_units(law: Law, values: NDArray[Any], accepted: NDArray[np.bool_]) -> Attempts:
+def _in_own_units(law: Law, values: NDArray[np.number], accepted: NDArray[np.bool_]) -> Attempts:
     # Some programs blank a rejected candidate, and some candidates are no number at all.
     known = accepted | (values[~accepted].any() & (np.abs(values) < 1e200))
     values = np.where(known, values, 0)
@@ -154,7 +159,7 @@ def _require_rejection(law: Law) -> None:
     raise ParameterError(f"{law.method.label} {problem}. {way_out}")
 
 
-def _inputs(method: VectorMethod, count: int, rng: Any) -> list[NDArray[Any]]:
+def _inputs(method: VectorMethod, count: int, rng: Rng) -> list[NDArray[np.number]]:
     if not isinstance(rng, Source):
         enough = (count + 1) * sum(UNIFORMS_IN_BITS if kind == "bits" else 1 for kind in method.inputs)
         rng = Source.replay(sampling.sample("uniform", size=enough, rng=rng))
@@ -169,13 +174,15 @@ def _through_cdf(kind: str, values: NDArray[Any]) -> NDArray[np.float64]:
     return -np.expm1(-values) if kind == "exponential" else values / 2.0**64 if kind == "bits" else values
 
 
-def _separation(x: NDArray[Any], y: NDArray[Any], accepted: NDArray[np.bool_]) -> float:
+def _separation(x: NDArray[np.float64], y: NDArray[np.float64], accepted: NDArray[np.bool_]) -> float:
     """Return a score that grows as two inputs tell more of the verdict."""
     cells = (x * 7.999).astype(np.intp) * 8 + (y * 7.999).astype(np.intp)
     return float((np.bincount(cells, accepted) ** 2 / np.maximum(np.bincount(cells), 1)).sum())
 
 
-def _draw_inputs(axes: Any, kinds: tuple[str, ...], inputs: list[NDArray[Any]], accepted: NDArray[np.bool_]) -> None:
+def _draw_inputs(
+    axes: Axes, kinds: tuple[str, ...], inputs: list[NDArray[np.number]], accepted: NDArray[np.bool_]
+) -> None:
     columns = {
         f"input {k + 1} ({kind}{', through its CDF' * (kind != 'uniform')})": _through_cdf(kind, values)
         for k, (kind, values) in enumerate(zip(kinds, inputs, strict=True))

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections import Counter
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,7 +32,7 @@ class Bins:
     single: bool = False
 
     @classmethod
-    def over(cls, values: NDArray[Any], most: int) -> Bins:
+    def over(cls, values: NDArray[np.number], most: int) -> Bins:
         """Return at most so many cells over the body of some values."""
         ruler, low, high = body_view(values)
         if low == high:
@@ -55,7 +54,7 @@ class Bins:
     def centres(self) -> Floats:
         return self.edges[:-1] + np.diff(self.edges) / 2
 
-    def counts(self, values: NDArray[Any]) -> NDArray[np.intp]:
+    def counts(self, values: NDArray[np.number]) -> NDArray[np.intp]:
         """Return the count in each cell, between those of the values below and above all the cells."""
         return np.bincount(np.searchsorted(self.edges, self.ruler.place(values)), minlength=len(self.edges) + 1)
 
@@ -96,7 +95,7 @@ def is_named(sample: Sample) -> bool:
 def named_shares(sample: Sample) -> tuple[list[str], Floats, Floats | None]:
     """Return labels, their shares of a sample, and their probabilities. The least likely of many are pooled."""
     law, seen = sample.law, Counter(sample.values.tolist())
-    known: Counter[Any] = Counter()
+    known: Counter[object] = Counter()
     if law.labels is not None:
         indexed = Functions(law.distribution, law.arguments.values)
         if law.has("logpdf") or (law.truncate is None and indexed.has("logpdf")):
@@ -114,7 +113,7 @@ def named_shares(sample: Sample) -> tuple[list[str], Floats, Floats | None]:
     return names, table[:, 0], table[:, 1] if known else None
 
 
-def outside_note(counts: NDArray[Any]) -> str:
+def outside_note(counts: NDArray[np.intp]) -> str:
     """Say what share of the values the cells leave out, from the result of `Bins.counts`."""
     sides = [(100 * counts[k] / counts.sum(), side) for k, side in ((0, "below"), (-1, "above")) if counts[k]]
     return "not shown: " + ", ".join(f"{share:.2g}% {side}" for share, side in sides) if sides else ""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,7 +34,7 @@ class Attempts:
         constant: What lifts the envelope's density above the law's.
     """
 
-    values: NDArray[Any]
+    values: NDArray[np.number]
     accepted: NDArray[np.bool_]
     known: NDArray[np.bool_] | slice = field(default_factory=lambda: slice(None))
     envelope: Law | None = None
@@ -90,7 +90,7 @@ def draw_candidates(axes: Axes, law: Law, attempts: Attempts) -> None:
     bins.ruler.mark(axes.xaxis, "candidate" if law.labels is None else "index of the candidate", bins.whole)
 
 
-def _with_signs(law: Law, values: NDArray[Any], accepted: NDArray[np.bool_]) -> NDArray[Any]:
+def _with_signs(law: Law, values: NDArray[np.number], accepted: NDArray[np.bool_]) -> NDArray[np.number]:
     """Reflect every second rejected candidate, if the method folds a symmetric law and signs only what it accepts."""
     rejected = np.flatnonzero(~accepted)
     if law.discrete or len(rejected) < FEWEST_UNSIGNED or not (law.has("quantile") and law.has("logpdf")):

@@ -14,6 +14,7 @@ from varieties.errors import ParameterError
 from varieties.validation.extras import missing_extra
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 # From Okabe and Ito's palette, which colour-blind readers can tell apart.
@@ -42,19 +43,19 @@ def new_figure(width: float, height: float, title: str = "") -> Figure:
     return figure
 
 
-def printable(label: Any, width: int) -> str:
+def printable(label: object, width: int) -> str:
     """Return a label on one short line, with its control characters spelt out."""
     text = "".join(each if each.isprintable() else ascii(each)[1:-1] for each in str(label)[: width + 1])
     return text if len(text) <= width else text[: width - 1] + "…"
 
 
-def tidy(axes: Any, **labels: Any) -> None:
+def tidy(axes: Axes, **labels: object) -> None:
     axes.spines[["top", "right"]].set_visible(False)
     axes.tick_params(labelsize=9)
     axes.set(**labels)
 
 
-def note_below(axes: Any, note: str) -> None:
+def note_below(axes: Axes, note: str) -> None:
     """Put a small remark under the label of the horizontal axis."""
     if note:
         axes.annotate(note, (0.5, 0), xycoords=axes.xaxis.label, xytext=(0, -2), textcoords="offset points",

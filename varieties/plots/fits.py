@@ -16,23 +16,26 @@ from varieties.plots.rulers import Ruler, mark_decades, whole_view
 from varieties.plots.samples import Sample, describe, guide_to, samples_of
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-Panel = Callable[[Sequence[Any], list[Sample]], None]
+    from varieties.sampling.functions import LawLike
+
+Panel = Callable[[Sequence["Axes"], list[Sample]], None]
 """Draws each sample on its own axes."""
 
 BAND = 0.99
 
 
 def overview(
-    distribution: Any,
+    distribution: LawLike,
     *,
     method: Any = None,
     size: float | None = None,
     rng: Any = None,
     truncate: Any = None,
-    values: Any = None,
-    **parameters: Any,
+    values: object = None,
+    **parameters: object,
 ) -> Figure:
     """Plot a sample against its law in three ways: as a histogram, as a Q–Q plot, and in its tails.
 
@@ -76,7 +79,7 @@ def overview(
     return _figure(samples, panels)
 
 
-def histogram(distribution: Any, **arguments: Any) -> Figure:
+def histogram(distribution: LawLike, **arguments: Any) -> Figure:
     """Plot a sample's histogram against its law's density, or against its probabilities if it is discrete.
 
     Args:
@@ -95,7 +98,7 @@ def histogram(distribution: Any, **arguments: Any) -> Figure:
     return _figure(_univariate(distribution, arguments), [_histograms])
 
 
-def qq(distribution: Any, **arguments: Any) -> Figure:
+def qq(distribution: LawLike, **arguments: Any) -> Figure:
     """Plot a sample's quantiles against its law's. If the sample follows the law, they lie on a straight line.
 
     Args:
@@ -121,7 +124,7 @@ def qq(distribution: Any, **arguments: Any) -> Figure:
     return _figure(samples, [_quantiles])
 
 
-def tails(distribution: Any, **arguments: Any) -> Figure:
+def tails(distribution: LawLike, **arguments: Any) -> Figure:
     """Plot both tails of a sample against its law's, on a log scale.
 
     The height at x is the smaller of P(X <= x) and P(X >= x). At each x, 99% of correct samples lie in the band.
@@ -152,7 +155,7 @@ def _is_spread(samples: list[Sample]) -> bool:
     return bool(values.min() < values.max())
 
 
-def _univariate(distribution: Any, arguments: dict[str, Any]) -> list[Sample]:
+def _univariate(distribution: LawLike, arguments: dict[str, Any]) -> list[Sample]:
     samples = samples_of(distribution, **arguments)
     if samples[0].law.value_shape:
         raise ParameterError(f"{samples[0].law.distribution.name} is multivariate. Ask for its pairs.")
@@ -178,7 +181,7 @@ def _figure(samples: list[Sample], panels: list[Panel]) -> Figure:
     return figure
 
 
-def _histograms(row: Sequence[Any], samples: list[Sample]) -> None:
+def _histograms(row: Sequence[Axes], samples: list[Sample]) -> None:
     if is_named(samples[0]):
         for axes, sample in zip(row, samples, strict=True):
             _named_bars(axes, sample)
@@ -208,14 +211,14 @@ def _histograms(row: Sequence[Any], samples: list[Sample]) -> None:
     row[0].legend(frameon=False, fontsize=8)
 
 
-def _finish_histogram(axes: Any, bins: Bins, note: str) -> None:
+def _finish_histogram(axes: Axes, bins: Bins, note: str) -> None:
     density = "density" if bins.ruler.kind == "linear" else "density on this scale"
     tidy(axes, ylabel="probability" if bins.single else density)
     bins.ruler.mark(axes.xaxis, "value", bins.whole)
     note_below(axes, note)
 
 
-def _named_bars(axes: Any, sample: Sample) -> None:
+def _named_bars(axes: Axes, sample: Sample) -> None:
     names, shares, expected = named_shares(sample)
     places = -np.arange(len(names))
     axes.barh(places, shares, color=BLUE, alpha=0.5, label="sample")
@@ -237,7 +240,7 @@ def _ruler_for(samples: list[Sample]) -> Ruler:
     return whole_view(np.r_[guide_to(samples), extremes])
 
 
-def _quantiles(row: Sequence[Any], samples: list[Sample]) -> None:
+def _quantiles(row: Sequence[Axes], samples: list[Sample]) -> None:
     count, ruler = len(samples[0].values), _ruler_for(samples)
     ranks = _ranks(count)
     expected = ruler.place(samples[0].law.quantile((ranks + 0.5) / count))
@@ -251,7 +254,7 @@ def _quantiles(row: Sequence[Any], samples: list[Sample]) -> None:
         ruler.mark(axes.yaxis, "sample's quantile", samples[0].values.dtype.kind == "i")
 
 
-def _tails(row: Sequence[Any], samples: list[Sample]) -> None:
+def _tails(row: Sequence[Axes], samples: list[Sample]) -> None:
     from scipy.stats import binom
 
     law, count, ruler = samples[0].law, len(samples[0].values), _ruler_for(samples)

@@ -16,10 +16,12 @@ from varieties.plots.samples import Sample, describe, entries_of, guide_to, samp
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from varieties.sampling.functions import LawLike
+
 MOST_ENTRIES, MOST_POINTS = 6, 4000
 
 
-def pairs(distribution: Any, **arguments: Any) -> Figure:
+def pairs(distribution: LawLike, **arguments: Any) -> Figure:
     """Plot the entries of a random vector or matrix against each other, two at a time. The first six are shown.
 
     Entries that never vary are left out, and so is the lower half of a symmetric matrix. The scatter plots show the
@@ -59,7 +61,7 @@ def pair_figure(samples: list[Sample]) -> Figure:
     return figure
 
 
-def _triangle(part: Any, columns: dict[str, NDArray[Any]], bins: dict[str, Bins]) -> None:
+def _triangle(part: Any, columns: dict[str, NDArray[np.number]], bins: dict[str, Bins]) -> None:
     grid = part.add_gridspec(len(columns), len(columns))
     places = {name: _spread(bins[name], values[:MOST_POINTS], k) for k, (name, values) in enumerate(columns.items())}
     for row, y in enumerate(columns):
@@ -80,7 +82,7 @@ def _triangle(part: Any, columns: dict[str, NDArray[Any]], bins: dict[str, Bins]
             axes.label_outer()
 
 
-def _spread(bins: Bins, values: NDArray[Any], seed: int) -> NDArray[Any]:
+def _spread(bins: Bins, values: NDArray[np.number], seed: int) -> NDArray[np.float64]:
     """Return the places of values. Integers are jittered, or each crowd of them would look like one."""
     places = bins.ruler.place(values)
     return (

@@ -17,6 +17,7 @@ from varieties.sources import Source
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+    from mpl_toolkits.mplot3d import Axes3D
 
 NUMBERS, MOST_POINTS, IN_STRIP = 10**6, 6000, 1000
 REACH = 24
@@ -80,7 +81,7 @@ def plane_normal(triples: Floats) -> tuple[int, ...] | None:
     return min(found, key=lambda vector: math.hypot(*vector), default=None)
 
 
-def _draw_triples(axes: Any, triples: Floats) -> None:
+def _draw_triples(axes: Axes3D, triples: Floats) -> None:
     _dots(axes, *triples[:MOST_POINTS].T, depthshade=False)
     ends = (0, 0.25, 0.5, 0.75, 1)
     axes.set(xlim=(0, 1), ylim=(0, 1), zlim=(0, 1), xticks=ends, yticks=ends[1:], zticks=ends)

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from varieties.validation.intervals import show
+
+if TYPE_CHECKING:
+    from matplotlib.axis import Axis
 
 Floats = NDArray[np.float64]
 LARGEST = float(np.finfo(np.float64).max)
@@ -24,7 +27,7 @@ class Ruler:
     origin: float = 0
     unit: float = 1.0
 
-    def place(self, values: Any) -> Floats:
+    def place(self, values: ArrayLike) -> Floats:
         """Return the places of values. On a log scale, those up to 0 are at minus infinity."""
         values = np.asarray(values)
         with np.errstate(all="ignore"):
@@ -34,14 +37,14 @@ class Ruler:
             places = np.clip((values - self.origin) / self.unit, -LARGEST, LARGEST)
             return np.arcsinh(places) if self.kind == "asinh" else places
 
-    def value(self, places: Any) -> Floats:
+    def value(self, places: float | Floats) -> Floats:
         with np.errstate(all="ignore"):
             if self.kind == "log":
                 return np.minimum(10.0**places, LARGEST)
             values = self.origin + self.unit * (np.sinh(places) if self.kind == "asinh" else places)
             return np.clip(values, -LARGEST, LARGEST)
 
-    def log_slope(self, places: Floats) -> Any:
+    def log_slope(self, places: Floats) -> float | Floats:
         """Return the log of the factor that turns a density of values into one of places."""
         if self.kind == "log":
             return places * math.log(10) + math.log(math.log(10))
@@ -86,7 +89,7 @@ class Ruler:
         axis.set_ticks(ticks[seen], np.array(texts)[seen])
 
 
-def mark_decades(axis: Any) -> None:
+def mark_decades(axis: Axis) -> None:
     """Label one of matplotlib's own log axes, if its limits are settled and hold too few powers of ten."""
     from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
@@ -102,7 +105,7 @@ def _power(exponent: int) -> str:
     return f"{10.0**exponent:g}" if abs(exponent) < 4 else f"1e{exponent}"
 
 
-def quantiles(values: NDArray[Any], *shares: float) -> list[Any]:
+def quantiles(values: NDArray[np.number], *shares: float) -> list[float]:
     """Return order statistics as Python's numbers, whose arithmetic neither wraps nor warns."""
     ordered = np.sort(values)
     return ordered[[round(share * (len(ordered) - 1)) for share in shares]].tolist()
@@ -112,9 +115,9 @@ def _decade(number: float) -> float:
     return 10.0 ** max(math.floor(math.log10(min(number, LARGEST))), -323)
 
 
-def _linear(low: Any, high: Any) -> Ruler:
+def _linear(low: float, high: float) -> Ruler:
     span, size = min(high - low, LARGEST), max(abs(low), abs(high))
-    origin: Any = 0
+    origin: float = 0
     if size > 1e5 * span and (span or not 1e-3 < size < 1e5):
         middle = low + (high - low) // 2 if isinstance(low, int) else low + span / 2
         origin = round(middle, -math.floor(math.log10(span)) - 1) if span else low
@@ -122,7 +125,7 @@ def _linear(low: Any, high: Any) -> Ruler:
     return Ruler("linear", origin, _decade(span) if span and not 1e-100 < span < 1e100 else 1.0)
 
 
-def _stretched(values: NDArray[Any]) -> Ruler:
+def _stretched(values: NDArray[np.number]) -> Ruler:
     """Return a ruler for values of many orders of magnitude."""
     least, first, middle, third = quantiles(values, 0, 0.25, 0.5, 0.75)
     far = 0 < 30 * (third - first) < abs(middle)
@@ -133,7 +136,7 @@ def _stretched(values: NDArray[Any]) -> Ruler:
     return Ruler("asinh", origin, _decade(quantiles(distances[distances > 0], 0.25)[0]))
 
 
-def whole_view(values: NDArray[Any]) -> Ruler:
+def whole_view(values: NDArray[np.number]) -> Ruler:
     """Return a ruler on which the extremes and the body of some values can both be seen."""
     least, low, high, greatest = quantiles(values, 0, 0.05, 0.95, 1)
     if body_view(values)[0].kind != "linear" or greatest / 20 - least / 20 > high - low > 0:
@@ -141,7 +144,7 @@ def whole_view(values: NDArray[Any]) -> Ruler:
     return _linear(least, greatest)
 
 
-def body_view(values: NDArray[Any]) -> tuple[Ruler, float, float]:
+def body_view(values: NDArray[np.number]) -> tuple[Ruler, float, float]:
     """Return a ruler for a histogram, and the places between which it should lie."""
     low, high = quantiles(values, 0.0005, 0.9995)
     # An atom, such as a compound law's at 0, says nothing of how widely the rest is spread.

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +16,12 @@ from varieties.laws import Law
 from varieties.plots.figures import printable
 from varieties.sources import Source
 from varieties.validation.intervals import first_false, show
-from varieties.validation.reading import as_numbers, read_count
+from varieties.validation.reading import Bounds, as_numbers, read_count
+
+if TYPE_CHECKING:
+    from varieties.plans.chunks import Rng
+    from varieties.sampling.functions import LawLike
+    from varieties.strategies.method import Method
 
 SIZE = 100_000
 MOST_METHODS = 12
@@ -42,7 +47,7 @@ class Sample:
         return f"{self.name}, {len(self.values):,} value{'s' * (len(self.values) > 1)}"
 
 
-def laws_of(distribution: Any, method: Any, truncate: Any, parameters: Mapping[str, Any]) -> list[Law]:
+def laws_of(distribution: LawLike, method: Any, truncate: Bounds, parameters: Mapping[str, object]) -> list[Law]:
     """Return a law for each method named."""
     methods = (list(method) or [None]) if isinstance(method, list | tuple) else [method]
     if len(methods) > MOST_METHODS:
@@ -56,7 +61,7 @@ def laws_of(distribution: Any, method: Any, truncate: Any, parameters: Mapping[s
     return laws
 
 
-def read_size(owner: str, size: Any, default: int, width: int = 1, least: int = 1) -> int:
+def read_size(owner: str, size: float | None, default: int, width: int = 1, least: int = 1) -> int:
     """Return how many values to draw, each of `width` numbers. Wide values get a smaller default."""
     count = max(min(default, 10**7 // width), least) if size is None else read_count(owner, "size", size, least)
     if count * width > MOST_NUMBERS:
@@ -65,14 +70,14 @@ def read_size(owner: str, size: Any, default: int, width: int = 1, least: int = 
 
 
 def samples_of(
-    distribution: Any,
+    distribution: LawLike,
     *,
-    method: Any = None,
-    size: Any = None,
-    rng: Any = None,
-    truncate: Any = None,
-    values: Any = None,
-    **parameters: Any,
+    method: str | Method | Sequence[str | Method | None] | None = None,
+    size: float | None = None,
+    rng: Rng = None,
+    truncate: Bounds = None,
+    values: object = None,
+    **parameters: object,
 ) -> list[Sample]:
     """Draw a sample by each method, or take the one given."""
     laws = laws_of(distribution, method, truncate, parameters)
@@ -96,7 +101,7 @@ def method_and_source(law: Law, rng: object) -> str:
     return f"{law.method.name} on {printable(name, 40)}"
 
 
-def _read_values(law: Law, values: Any) -> NDArray[Any]:
+def _read_values(law: Law, values: object) -> NDArray[Any]:
     name = law.distribution.name
     if law.labels is not None and law.labels.dtype.kind not in "fiu":
         array = np.asarray(values)
@@ -128,14 +133,14 @@ def describe(law: Law) -> str:
     return law.distribution.name + (f"({', '.join(words)})" if words else "")
 
 
-def _is_news(law: Law, name: str, value: Any) -> bool:
+def _is_news(law: Law, name: str, value: object) -> bool:
     parameters = law.distribution.parameters
     if any(each.replaces == name and each.name in law.parameters for each in parameters.values()):
         return False
     return not (isinstance(value, int | float) and value == parameters[name].default)
 
 
-def _brief(value: Any) -> str:
+def _brief(value: object) -> str:
     if isinstance(value, Law):
         return describe(value)
     if isinstance(value, list | tuple):
@@ -145,7 +150,7 @@ def _brief(value: Any) -> str:
     return text if len(text := show(value)) <= 40 and not text.startswith(("an array", "<")) else "…"
 
 
-def entries_of(values: NDArray[Any], most: int) -> tuple[dict[str, int], int]:
+def entries_of(values: NDArray[np.number], most: int) -> tuple[dict[str, int], int]:
     """Name the first columns of the flattened values that are worth a picture, and count all that are.
 
     Constants are not, nor is the lower half of a symmetric matrix.

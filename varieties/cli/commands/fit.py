@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -77,8 +77,8 @@ def fit(
         print_text(f"Left out: {message}")
 
 
-def _read_fixed(families: list[Distribution], texts: list[str]) -> dict[str, dict[str, Any]]:
-    known: dict[str, dict[str, Any]] = {family.name: {} for family in families}
+def _read_fixed(families: list[Distribution], texts: list[str]) -> dict[str, dict[str, object]]:
+    known: dict[str, dict[str, object]] = {family.name: {} for family in families}
     for text in texts:
         name, equals, value = text.partition("=")
         owners = []
@@ -94,7 +94,7 @@ def _read_fixed(families: list[Distribution], texts: list[str]) -> dict[str, dic
     return known
 
 
-def _as_json(candidate: Candidate) -> dict[str, Any]:
+def _as_json(candidate: Candidate) -> dict[str, object]:
     fields = candidate._asdict()
     return {"distribution": fields.pop("law").distribution.name, **fields}
 

@@ -4,7 +4,7 @@ import contextlib
 import os
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -14,6 +14,9 @@ from varieties.data.destinations import replacing, require_writable
 from varieties.data.protection import identity
 from varieties.errors import ParameterError, VarietiesError
 from varieties.validation.extras import missing_extra
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 app = typer.Typer(add_completion=False)
 
@@ -104,7 +107,7 @@ def generate(
 
 
 @contextlib.contextmanager
-def _cluster(workers: int | None, scheduler: str | None, files: list[str], folder: Path) -> Iterator[Any]:
+def _cluster(workers: int | None, scheduler: str | None, files: list[str], folder: Path) -> Iterator["Client | None"]:
     """Yield a client whose workers have loaded the files, or None if no cluster was asked for."""
     if workers is None and scheduler is None:
         yield None
@@ -122,7 +125,7 @@ def _cluster(workers: int | None, scheduler: str | None, files: list[str], folde
         except (ValueError, NotImplementedError):
             raise ParameterError(f"--scheduler takes an address such as tcp://host:8786, got {scheduler!r}.") from None
 
-    def after_the_workers(kind: Any, *_: Any) -> None:
+    def after_the_workers(kind: type[BaseException] | None, *_: object) -> None:
         if kind in (KeyboardInterrupt, SystemExit):  # until they stopped, they could begin another file
             remove_partial_files(folder)
 

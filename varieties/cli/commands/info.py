@@ -89,7 +89,7 @@ def _print_fields(fields: dict[str, str]) -> None:
             tables.print_text(f"{label + ':':{width}}{text}", hanging=" " * width)
 
 
-def _parameters_text(parameters: dict[str, Any]) -> str:
+def _parameters_text(parameters: dict[str, object]) -> str:
     texts = (
         "a function" if callable(value) and not hasattr(value, "support") else show(value)
         for value in parameters.values()
@@ -116,7 +116,7 @@ def _print_distribution(facts: dict[str, Any]) -> None:
     tables.print_text(f"\nTo see how a method works: varieties info {facts['name']} {facts['default']}")
 
 
-def _moment_text(value: Any) -> str:
+def _moment_text(value: float | str | list[Any] | None) -> str:
     if isinstance(value, list):
         return f"[{', '.join(map(_moment_text, value[:6]))}{', ...' if value[6:] else ''}]"
     return f"{value:.6g}" if isinstance(value, float) else value or "not available"
