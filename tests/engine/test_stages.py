@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from varieties.engine import philox
-from varieties.engine.native import elementwise, jit, stages
+from varieties.engine.native import elementwise, jit, rounds, stages
 from varieties.engine.tracing.programs import Program, placeholder
 from varieties.engine.vector.bounds import settle
 from varieties.math import exp, floor, integer, log, lookup, sqrt, where
@@ -63,6 +63,17 @@ def test_two_outputs_take_turns_in_order(lanes):
         out = np.full(2 * size + 1, GUARD)
         loop(jit.pack([5, jit.address_of(out)]), size)
         assert out.tolist() == [each for k in range(5, 5 + size) for each in (3 * k, -k)] + [GUARD]
+
+
+@pytest.mark.parametrize("reads", ["shared column shared shared shared", "shared column column column shared"])
+def test_the_packed_rounds_are_philoxs(lanes, reads):
+    reads, symbols = reads.split(), [placeholder("u") for _ in range(5)]
+    words = np.random.default_rng(1).integers(2**64, size=(5, 99), dtype=np.uint64)
+    operands, out = [row if read == "column" else row[0] for row, read in zip(words, reads, strict=True)], words[:2] * 0
+    loop = elementwise.compile_loop(Program(symbols, rounds.ten_rounds(*symbols)), reads, ("column", "column"))
+    jit.callable_at(loop)(jit.pack([*elementwise.operand_words(operands, reads, []), *map(jit.address_of, out)]), 99)
+    with np.errstate(over="ignore"):
+        np.testing.assert_array_equal(out, philox.ten_rounds(*operands))
 
 
 def test_conversions_round_as_numpys_do(lanes):

@@ -5,7 +5,8 @@ A 96-bit key is two words: `key` has Philox's two key words, and `extra` fills t
 `mirror` is a word of all ones on a mirrored stream, and 0 otherwise.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
 
 import numpy as np
 
@@ -69,6 +70,9 @@ def normals(first: Real, second: Real, mirror: Real) -> tuple[Real, Real]:
     return where(swap, y, x), where(swap, x, y)
 
 
+Rounds: TypeAlias = Callable[[Real, Real, Real, Real, Real], tuple[Real, Real]]
+"""`ten_rounds`, or another form of it."""
+
 FROM_ONE_WORD = {"uniform": uniform, "exponential": exponential, "bits": bits}
 KINDS = ("uniform", "exponential", "normal", "bits")
 
@@ -87,9 +91,12 @@ def from_block(kind: str, first: Real, second: Real, mirror: Real) -> tuple[Real
     return FROM_ONE_WORD[kind](first, mirror), FROM_ONE_WORD[kind](second, mirror)
 
 
-def for_position(kind: str, key: Real, extra: Real, mirror: Real, position: Real, slot: Real) -> Real:
+def for_position(
+    kind: str, key: Real, extra: Real, mirror: Real, position: Real, slot: Real, rounds: Rounds = ten_rounds
+) -> Real:
     """Return the input of one position."""
-    first, second = philox(key, extra, position >> ONE, slot)
+    number = position >> ONE
+    first, second = rounds(key, number, number >> HALF, slot, extra)
     odd = (position & ONE) == ONE
     if kind == "normal":
         even_normal, odd_normal = normals(first, second, mirror)
@@ -97,7 +104,7 @@ def for_position(kind: str, key: Real, extra: Real, mirror: Real, position: Real
     return FROM_ONE_WORD[kind](where(odd, second, first), mirror)
 
 
-def for_block(kind: str, pairs: bool, address: Sequence[Real]) -> list[Real]:
+def for_block(kind: str, pairs: bool, address: Sequence[Real], rounds: Rounds = ten_rounds) -> list[Real]:
     """Return the inputs of the positions that share a block: two, or four if an attempt gives `pairs` of values.
 
     The address is the key, its extra word, the mirror, the low and the high half of the block's number, and the slot.
@@ -105,12 +112,21 @@ def for_block(kind: str, pairs: bool, address: Sequence[Real]) -> list[Real]:
     if kind == PARITY:
         return [U(0), ONE, U(0), ONE]
     key, extra, mirror, low, high, slot = address
-    first, second = ten_rounds(key, low, high, slot, extra)
+    first, second = rounds(key, low, high, slot, extra)
     return [each for each in from_block(kind, first, second, mirror) for _ in range(1 + pairs)]
 
 
-def for_attempt(kind: str, key: Real, extra: Real, mirror: Real, position: Real, slot: Real, pairs: bool) -> Real:
+def for_attempt(
+    kind: str,
+    key: Real,
+    extra: Real,
+    mirror: Real,
+    position: Real,
+    slot: Real,
+    pairs: bool,
+    rounds: Rounds = ten_rounds,
+) -> Real:
     """Return one of those inputs."""
     if kind == PARITY:
         return position & ONE
-    return for_position(kind, key, extra, mirror, position >> ONE if pairs else position, slot)
+    return for_position(kind, key, extra, mirror, position >> ONE if pairs else position, slot, rounds)

@@ -22,6 +22,9 @@ SLOW = 13
 SHALLOWEST, DEEPEST = 20, 40
 """The range of a stage's depth, which is the cycles that its longest chain of steps takes."""
 
+STEPS_INLINE = 80
+"""What an inline step counts for. In a long loop it is the rounds of Philox."""
+
 FEWEST_STEPS = 15
 MOST_PASSED = 12
 """Storing and loading more values than this costs more than a new stage saves."""
@@ -44,7 +47,7 @@ def split(program: Program, indices: Sequence[int], lanes: int) -> list[Stage]:
     schedule = _Schedule(program, indices)
     cuts = [0]
     for height in sorted({schedule.heights[k] for k in indices if schedule.latencies[k] >= SLOW}):
-        pays = height - cuts[-1] >= SHALLOWEST and len(schedule.between(height, schedule.top)) >= FEWEST_STEPS
+        pays = height - cuts[-1] >= SHALLOWEST and schedule.size(schedule.between(height, schedule.top)) >= FEWEST_STEPS
         if pays and schedule.passed[height] <= MOST_PASSED:
             cuts.append(height)
     ranges = [each for low, high in itertools.pairwise([*cuts, schedule.top]) for each in schedule.halved(low, high)]
@@ -83,9 +86,12 @@ class _Schedule:
     def between(self, low: int, high: int) -> list[int]:
         return [k for k, height in self.heights.items() if low <= height < high]
 
+    def size(self, steps: list[int]) -> int:
+        return sum(STEPS_INLINE if self.steps[k].operation == Op.INLINE else 1 for k in steps)
+
     def halved(self, low: int, high: int) -> list[tuple[int, int]]:
         """Cut a range of heights until no part is too deep. Philox, the work on unsigned integers, is faster uncut."""
-        own = [self.heights[k] for k in self.between(low, high) if self.latencies[k] and self.steps[k].type != "u"]
+        own = [self.heights[k] for k in self.between(low, high) if self.latencies[k] and "u" not in self.steps[k].type]
         bottom, top = min(own, default=0), max(own, default=0)
         if top - bottom <= DEEPEST:
             return [(low, high)]
@@ -98,4 +104,5 @@ class _Schedule:
         bodies = [self.steps[k].data for k in steps if self.steps[k].operation == Op.LOOP]
         if any(step.operation == Op.LOOP for body in bodies for step in body.steps):
             return min(SEARCH_WIDTH, 4 * lanes)
-        return lanes * (8 if 2 * sum(self.steps[k].type == "u" for k in steps) >= len(steps) else 4)
+        unsigned = [k for k in steps if "u" in self.steps[k].type]
+        return lanes * (8 if 2 * self.size(unsigned) >= self.size(steps) else 4)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -54,6 +54,12 @@ class Array(NamedTuple):
     address: Word
     size: Word | int
     width: int = 1
+
+
+class VectorCode(NamedTuple):
+    """What an inline step holds if it writes code for all lanes at once, and has no effects."""
+
+    emit: Callable[[Builder, Sequence[Vector]], list[Vector]]
 
 
 class Translator:
@@ -135,6 +141,8 @@ class Translator:
                 return self._gather(operands[0], operands[1], step.type)
             case Op.LOOP:
                 return self._loop(step.data, operands)
+            case Op.INLINE if isinstance(step.data, VectorCode):
+                return step.data.emit(builder, operands)
             case Op.INLINE:
                 words = step.data(builder, *map(self.to_word, operands))
                 return [self.from_word(word, letter) for word, letter in zip(words, step.type, strict=True)]

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from varieties.engine import philox
-from varieties.engine.native import elementwise, jit, retries
+from varieties.engine.native import elementwise, jit, retries, rounds
 from varieties.engine.positions import Positions
 from varieties.engine.runtime.temporaries import temporary
 from varieties.engine.runtime.threads import checkpoint
@@ -139,11 +139,13 @@ class CompiledAttempt:
     def _span_loop(self) -> int:
         """Compile the input and the attempt as one loop over blocks. It flags any value that needs more."""
         address, operands = [placeholder("u") for _ in RANGE_READS], [placeholder(form) for form in self.forms]
-        drawn = [philox.for_block(kind, self.pairs, address) for kind in self.kinds]
+        drawn = [philox.for_block(kind, self.pairs, address, rounds.ten_rounds) for kind in self.kinds]
         lanes = [list(map(as_symbol, each)) for each in zip(*drawn, strict=True)]
         results = [self.trace(lane[: self.draws], lane[-1], operands) for lane in lanes]
-        done = functools.reduce(operator.and_, [accepted & fits for _, accepted, fits in results])
-        program = Program([*address, *operands], [*(value for value, _, _ in results), ~done])
+        values, accepted, fits = zip(*results, strict=True)
+        if values[0].type == "f":  # one test serves all, and if the sum alone overflows, the driver tries tiles
+            fits = (abs(functools.reduce(operator.add, values)) < np.inf,)
+        program = Program([*address, *operands], [*values, ~functools.reduce(operator.and_, accepted + fits)])
         program = bounds.settle(program, [each for listed in self._uniforms_among(drawn) for each in listed])
         return elementwise.compile_loop(program, RANGE_READS + self.reads, (in_turn(self.pairs), "flag", "prefetch"))
 
@@ -237,7 +239,7 @@ def in_turn(pairs: bool) -> str:
 def _range_loop(kind: str, pairs: bool) -> int:
     """Compile the loop that draws one input for a range of blocks."""
     address = [placeholder("u") for _ in RANGE_READS]
-    program = Program(address, philox.for_block(kind, pairs, address))
+    program = Program(address, philox.for_block(kind, pairs, address, rounds.ten_rounds))
     return elementwise.compile_loop(program, RANGE_READS, (in_turn(pairs), "prefetch"))
 
 
@@ -247,7 +249,8 @@ def _list_loop(kind: str, pairs: bool, keyed: bool) -> int:
     symbols: list[Any] = [placeholder("u") for _ in range(7)]
     key, extra, mirror, position, tries, width, k = symbols
     slot = (tries & philox.LOW) * (width & philox.LOW) + k
-    program = Program(symbols, [philox.for_attempt(kind, key, extra, mirror, position, slot, pairs)])
+    ten_rounds = philox.ten_rounds if keyed else rounds.ten_rounds
+    program = Program(symbols, [philox.for_attempt(kind, key, extra, mirror, position, slot, pairs, ten_rounds)])
     keys = "column" if keyed else "shared"
     return elementwise.compile_loop(
         program, (keys, keys, "shared", "column", "column", "shared", "shared"), ("column",)
