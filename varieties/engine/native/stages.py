@@ -19,13 +19,12 @@ LATENCIES |= dict.fromkeys((Op.VIEW, Op.PART, Op.NEG), 0)
 SLOW = 13
 """A stage ends after a step that takes so many cycles, so that nothing waits for it."""
 
-SHALLOWEST, DEEPEST = 20, 40
-"""The range of a stage's depth, which is the cycles that its longest chain of steps takes."""
+DEEPEST = 40
+"""A stage is halved if its longest chain of steps takes more cycles."""
 
 STEPS_INLINE = 80
 """What an inline step counts for. In a long loop it is the rounds of Philox."""
 
-FEWEST_STEPS = 15
 MOST_PASSED = 12
 """Storing and loading more values than this costs more than a new stage saves."""
 
@@ -45,10 +44,11 @@ def split(program: Program, indices: Sequence[int], lanes: int) -> list[Stage]:
     if not indices:
         return [Stage([], 4 * lanes)]
     schedule = _Schedule(program, indices)
+    least_steps, least_cycles = (15, 20) if lanes == 8 else (3, 10)  # AVX-512 stores half as many registers a cycle
     cuts = [0]
     for height in sorted({schedule.heights[k] for k in indices if schedule.latencies[k] >= SLOW}):
-        pays = height - cuts[-1] >= SHALLOWEST and schedule.size(schedule.between(height, schedule.top)) >= FEWEST_STEPS
-        if pays and schedule.passed[height] <= MOST_PASSED:
+        steps_before = schedule.size(schedule.between(height, schedule.top))
+        if steps_before >= least_steps and height - cuts[-1] >= least_cycles and schedule.passed[height] <= MOST_PASSED:
             cuts.append(height)
     ranges = [each for low, high in itertools.pairwise([*cuts, schedule.top]) for each in schedule.halved(low, high)]
     parts = [schedule.between(*each) for each in reversed(ranges)]
