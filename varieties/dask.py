@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import pickle
 import uuid
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -35,7 +36,7 @@ def sample(
     distribution: LawLike,
     *,
     size: Size = None,
-    chunks: Any = "auto",
+    chunks: float | np.integer | str | Sequence[object] | Mapping[int, object] | None = "auto",
     method: str | Method | None = None,
     rng: Rng = None,
     truncate: Bounds = None,

@@ -79,7 +79,7 @@ def overview(
     return _figure(samples, panels)
 
 
-def histogram(distribution: LawLike, **arguments: Any) -> Figure:
+def histogram(distribution: LawLike, **arguments: object) -> Figure:
     """Plot a sample's histogram against its law's density, or against its probabilities if it is discrete.
 
     Args:
@@ -98,7 +98,7 @@ def histogram(distribution: LawLike, **arguments: Any) -> Figure:
     return _figure(_univariate(distribution, arguments), [_histograms])
 
 
-def qq(distribution: LawLike, **arguments: Any) -> Figure:
+def qq(distribution: LawLike, **arguments: object) -> Figure:
     """Plot a sample's quantiles against its law's. If the sample follows the law, they lie on a straight line.
 
     Args:
@@ -124,7 +124,7 @@ def qq(distribution: LawLike, **arguments: Any) -> Figure:
     return _figure(samples, [_quantiles])
 
 
-def tails(distribution: LawLike, **arguments: Any) -> Figure:
+def tails(distribution: LawLike, **arguments: object) -> Figure:
     """Plot both tails of a sample against its law's, on a log scale.
 
     The height at x is the smaller of P(X <= x) and P(X >= x). At each x, 99% of correct samples lie in the band.

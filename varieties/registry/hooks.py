@@ -1,7 +1,9 @@
 """The hooks that a plugin may implement. Its entry point is in the group `varieties`."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING
 
 import pluggy
 
@@ -9,6 +11,9 @@ from varieties.distribution.family import Distribution
 from varieties.laws import Law
 from varieties.sources import SourceType
 from varieties.strategies.method import Method
+
+if TYPE_CHECKING:
+    from varieties.registry import Registry
 
 hookspec = pluggy.HookspecMarker("varieties")
 hookimpl = pluggy.HookimplMarker("varieties")
@@ -50,7 +55,7 @@ def varieties_libraries() -> Iterable[object]:
 
 
 @hookspec(firstresult=True)
-def varieties_as_law(value: object, registry: Any) -> Law | None:
+def varieties_as_law(value: object, registry: Registry) -> Law | None:
     """Turn another library's object, such as a SciPy distribution, into a law.
 
     Make the law with `registry.law`. Return None for an object that the plugin doesn't know.

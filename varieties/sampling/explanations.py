@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import textwrap
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -84,7 +84,7 @@ def explain(
     rng: Rng = None,
     truncate: Bounds = None,
     start: int | None = None,
-    out: NDArray[Any] | None = None,
+    out: NDArray[np.generic] | None = None,
     dtype: DTypeLike | None = None,
     threads: int | None = None,
     **parameters: object,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, TypeAlias, overload
 
+import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from varieties.laws import Law
@@ -50,7 +51,7 @@ def sample(
     rng: Rng = None,
     truncate: Bounds = None,
     start: int | None = None,
-    out: NDArray[Any] | None = None,
+    out: NDArray[np.generic] | None = None,
     dtype: DTypeLike | None = None,
     threads: int | None = None,
     **parameters: object,
@@ -65,7 +66,7 @@ def sample(
     rng: Rng = None,
     truncate: Bounds = None,
     start: int | None = None,
-    out: NDArray[Any] | None = None,
+    out: NDArray[np.generic] | None = None,
     dtype: DTypeLike | None = None,
     threads: int | None = None,
     **parameters: object,

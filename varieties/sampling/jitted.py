@@ -34,7 +34,7 @@ class Jitted:
         rng = inspect.Parameter("rng", inspect.Parameter.POSITIONAL_OR_KEYWORD)
         self.__signature__ = inspect.Signature([rng, *(rng.replace(name=each, default=None) for each in names)])
 
-    def __call__(self, rng: Any, *arguments: float | None, **keywords: float | None) -> float:
+    def __call__(self, rng: object, *arguments: float | None, **keywords: float | None) -> float:
         given = dict(zip(self._names, arguments, strict=False), **keywords)
         if len(given) != len(arguments) + len(keywords) or not all(name in self._names for name in keywords):
             raise TypeError(f"{self!r} can't take {len(arguments)} parameters and the keywords {list(keywords)}.")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from typing import Any, NamedTuple, overload
 
+import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from varieties.errors import ParameterError, VarietiesError
@@ -69,7 +70,7 @@ class Sampler:
         self,
         size: Size = None,
         *,
-        out: NDArray[Any] | None = None,
+        out: NDArray[np.generic] | None = None,
         dtype: DTypeLike | None = None,
         threads: int | None = None,
     ) -> NDArray[Any]: ...
@@ -78,7 +79,7 @@ class Sampler:
         self,
         size: Size = None,
         *,
-        out: NDArray[Any] | None = None,
+        out: NDArray[np.generic] | None = None,
         dtype: DTypeLike | None = None,
         threads: int | None = None,
     ) -> Any:

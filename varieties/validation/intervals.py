@@ -118,7 +118,7 @@ class Interval:
             return inside & (value == np.floor(value)) if self.integer else inside
         return (value >= max(math.ceil(self.least), -(2**63))) & (value <= min(math.floor(self.greatest), 2**63 - 1))
 
-    def __contains__(self, value: Any) -> bool:
+    def __contains__(self, value: object) -> bool:
         return self.holds(value) is True
 
     def describe(self, name: str = "x") -> str:
