@@ -12,7 +12,7 @@ from typing import NamedTuple
 from varieties.engine.tracing.operations import Op
 from varieties.engine.tracing.programs import Program
 
-LATENCIES = {Op.DIV: 13, Op.SQRT: 20, Op.LOOKUP: 15, Op.CONVERT: 4, Op.MUL: 3, Op.FLOOR: 3}
+LATENCIES = {Op.DIV: 13, Op.SQRT: 20, Op.LOOKUP: 15, Op.INLINE: 90, Op.CONVERT: 4, Op.MUL: 3, Op.FLOOR: 3}
 LATENCIES |= dict.fromkeys((Op.VIEW, Op.PART, Op.NEG), 0)
 """Cycles until a step's result is ready. Any other step takes 2."""
 
@@ -22,8 +22,8 @@ SLOW = 13
 DEEPEST = 40
 """A stage is halved if its longest chain of steps takes more cycles."""
 
-STEPS_INLINE = 80
-"""What an inline step counts for. In a long loop it is the rounds of Philox."""
+PHILOX_PRODUCTS = 16
+"""A stage with so many products of unsigned integers is taken to be Philox, as is one with an inline step."""
 
 MOST_PASSED = 12
 """Storing and loading more values than this costs more than a new stage saves."""
@@ -47,7 +47,7 @@ def split(program: Program, indices: Sequence[int], lanes: int) -> list[Stage]:
     least_steps, least_cycles = (15, 20) if lanes == 8 else (3, 10)  # AVX-512 stores half as many registers a cycle
     cuts = [0]
     for height in sorted({schedule.heights[k] for k in indices if schedule.latencies[k] >= SLOW}):
-        steps_before = schedule.size(schedule.between(height, schedule.top))
+        steps_before = len(schedule.between(height, schedule.top))
         if steps_before >= least_steps and height - cuts[-1] >= least_cycles and schedule.passed[height] <= MOST_PASSED:
             cuts.append(height)
     ranges = [each for low, high in itertools.pairwise([*cuts, schedule.top]) for each in schedule.halved(low, high)]
@@ -86,9 +86,6 @@ class _Schedule:
     def between(self, low: int, high: int) -> list[int]:
         return [k for k, height in self.heights.items() if low <= height < high]
 
-    def size(self, steps: list[int]) -> int:
-        return sum(STEPS_INLINE if self.steps[k].operation == Op.INLINE else 1 for k in steps)
-
     def halved(self, low: int, high: int) -> list[tuple[int, int]]:
         """Cut a range of heights until no part is too deep. Philox, the work on unsigned integers, is faster uncut."""
         own = [self.heights[k] for k in self.between(low, high) if self.latencies[k] and "u" not in self.steps[k].type]
@@ -104,5 +101,6 @@ class _Schedule:
         bodies = [self.steps[k].data for k in steps if self.steps[k].operation == Op.LOOP]
         if any(step.operation == Op.LOOP for body in bodies for step in body.steps):
             return min(SEARCH_WIDTH, 4 * lanes)
-        unsigned = [k for k in steps if "u" in self.steps[k].type]
-        return lanes * (8 if 2 * self.size(unsigned) >= self.size(steps) else 4)
+        products = sum(self.steps[k].operation == Op.MUL and self.steps[k].type == "u" for k in steps)
+        is_philox = products >= PHILOX_PRODUCTS or any(self.steps[k].operation == Op.INLINE for k in steps)
+        return lanes * (8 if is_philox else 4)
