@@ -69,6 +69,13 @@ def test_each_lane_gets_the_first_branch_that_covers_it(sweeps, commonest):
     assert sweeps == [np.count_nonzero((shapes < 1) != (commonest < 1))]
 
 
+def test_a_rule_sees_numpys_numbers_in_the_lanes_that_are_sampled(sweeps):
+    far = vr.Rule(lambda shape: 1 / (shape - 2) > 1, "shape just above 2")  # Python's floats would raise at 2
+    method = vr.hybrid_method("gamma", "ruled", [LARGE(countdown).within(far), SMALL(lambda u, shape: -shape)])
+    assert drawn("always", "gamma", shape=np.full(SIZE, 2.0), method=method)[0] == [1.0] * SIZE
+    assert sweeps == [0]
+
+
 def test_a_lane_that_no_branch_covers_is_refused():
     shapes = np.append(np.full(SIZE, 2.0), 4.0)
     with pytest.raises(vr.ParameterError, match="some of the parameters are outside"):

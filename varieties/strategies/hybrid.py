@@ -154,13 +154,15 @@ class HybridMethod(Method):
         if arguments.ranks or not all(isinstance(each, float | int | np.ndarray) for each in values.values()):
             return None
         for lane in (int(share * len(out)) for share in PROBES):
-            own = {name: x.item(lane) if name in arguments.shapes else x for name, x in values.items()}
+            own = {name: x[lane] if name in arguments.shapes else x for name, x in values.items()}
             found.setdefault(self.branch_at(own, {}), []).append(lane)
         branch = max(found, key=lambda each: len(found[each]))
-        if not isinstance(branch, VectorMethod) or not (covers := self._test_for(branch, arguments)):
+        if not (isinstance(branch, VectorMethod) and arguments.vary(branch.setup.names)):
+            return None
+        if not (covers := self._test_for(branch, arguments)):
             return None
         result = branch.fill_covered(out, positions.salted(self.salts[branch]), arguments, covers, found[branch][0])
-        if result is None:
+        if result is None or result[1].size == len(out):  # a rule with np.exp may round otherwise when it is traced
             return None
         cost, others = result
         return total([cost, _fill_lanes(self, others, out, positions, arguments)]) if others.size else cost
