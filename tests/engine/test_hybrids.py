@@ -49,9 +49,8 @@ def test_the_tiers_agree(sweeps, name, parameters):
 
 def countdown(u, shape):
     """It would never end for a shape below 1, and its value would be NaN."""
-    return iterate(lambda left: ((left - 1,), left != 1), shape != 0, (shape // 1 - 2 * (shape < 1),))[0] + sqrt(
-        shape - 1
-    )
+    start = shape // 1 - 2 * (shape < 1)
+    return iterate(lambda left: ((left - 1,), left != 1), shape != 0, (start,))[0] + sqrt(shape - 1)
 
 
 LARGE = vr.vector_method("gamma", "large", inputs=["uniform"], valid={"shape": vr.Interval(1, 3)}, portable=True)

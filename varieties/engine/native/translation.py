@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+import functools
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -56,10 +57,8 @@ class Array(NamedTuple):
     width: int = 1
 
 
-class VectorCode(NamedTuple):
-    """What an inline step holds if it writes code for all lanes at once, and has no effects."""
-
-    emit: Callable[[Builder, Sequence[Vector]], list[Vector]]
+class VectorCode(functools.partial[list[Vector]]):
+    """Marks the function of an inline step that takes the builder and whole vectors, in place of single words."""
 
 
 class Translator:
@@ -142,7 +141,7 @@ class Translator:
             case Op.LOOP:
                 return self._loop(step.data, operands)
             case Op.INLINE if isinstance(step.data, VectorCode):
-                return step.data.emit(builder, operands)
+                return step.data(builder, operands)
             case Op.INLINE:
                 words = step.data(builder, *map(self.to_word, operands))
                 return [self.from_word(word, letter) for word, letter in zip(words, step.type, strict=True)]
