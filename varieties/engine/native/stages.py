@@ -25,11 +25,20 @@ DEEPEST = 40
 PHILOX_PRODUCTS = 16
 """A stage with so many products of unsigned integers is taken to be Philox, as is one with an inline step."""
 
-MOST_PASSED = 12
-"""Storing and loading more values than this costs more than a new stage saves."""
-
 SEARCH_WIDTH = 16
 """A search takes as long as its slowest lane, so few lanes go through it together."""
+
+
+class Limits(NamedTuple):
+    """When a cut saves more than its stores and loads cost."""
+
+    least_steps: int  # before a cut that follows a slow step
+    least_cycles: int  # after such a cut
+    most_passed: int  # values across any cut
+
+
+WITH_AVX512, OTHERWISE = Limits(15, 20, 10), Limits(3, 10, 12)
+"""Cuts cost more with AVX-512, which stores half as many registers in a cycle."""
 
 
 class Stage(NamedTuple):
@@ -43,12 +52,11 @@ def split(program: Program, indices: Sequence[int], lanes: int) -> list[Stage]:
     """Return one or more stages for these steps of a program, where a register has so many lanes."""
     if not indices:
         return [Stage([], 4 * lanes)]
-    schedule = _Schedule(program, indices)
-    least_steps, least_cycles = (15, 20) if lanes == 8 else (3, 10)  # AVX-512 stores half as many registers a cycle
-    cuts = [0]
+    limits = WITH_AVX512 if lanes == 8 else OTHERWISE
+    schedule, cuts = _Schedule(program, indices, limits.most_passed), [0]
     for height in sorted({schedule.heights[k] for k in indices if schedule.latencies[k] >= SLOW}):
-        steps_before = len(schedule.between(height, schedule.top))
-        if steps_before >= least_steps and height - cuts[-1] >= least_cycles and schedule.passed[height] <= MOST_PASSED:
+        is_long = len(schedule.between(height, schedule.top)) >= limits.least_steps
+        if is_long and height - cuts[-1] >= limits.least_cycles and schedule.passed[height] <= limits.most_passed:
             cuts.append(height)
     ranges = [each for low, high in itertools.pairwise([*cuts, schedule.top]) for each in schedule.halved(low, high)]
     parts = [schedule.between(*each) for each in reversed(ranges)]
@@ -62,7 +70,8 @@ class _Schedule:
         passed: For each height, the number of values that the steps at or above it pass to those below.
     """
 
-    def __init__(self, program: Program, indices: Sequence[int]) -> None:
+    def __init__(self, program: Program, indices: Sequence[int], most_passed: int) -> None:
+        self.most_passed = most_passed
         self.steps = steps = program.steps
         self.latencies = {k: LATENCIES.get(steps[k].operation, 2) for k in indices}
         self.heights = heights = dict.fromkeys(indices, 0)
@@ -94,7 +103,7 @@ class _Schedule:
             return [(low, high)]
         third = (top - bottom) // 3
         cut = min(range(bottom + third, top - third), key=lambda at: (self.passed[at], abs(2 * at - bottom - top)))
-        return self.halved(low, cut) + self.halved(cut, high) if self.passed[cut] <= MOST_PASSED else [(low, high)]
+        return self.halved(low, cut) + self.halved(cut, high) if self.passed[cut] <= self.most_passed else [(low, high)]
 
     def width(self, steps: list[int], lanes: int) -> int:
         """Several registers hide each other's latency. Philox keeps few values, and has room for twice as many."""
