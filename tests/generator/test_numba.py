@@ -35,7 +35,7 @@ def test_draws_whose_parameters_change_keep_to_their_positions():
 
 def test_a_value_that_is_rejected_may_be_nan():
     polar = vr.jit("normal", method="polar")
-    assert_same(lambda rng: np.array([polar(rng) for _ in range(300)]))
+    assert_same(lambda rng: np.array([polar(rng) for _ in range(600)]))
 
 
 def test_an_endless_iterate_raises_in_a_window_too():

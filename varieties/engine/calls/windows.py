@@ -25,7 +25,7 @@ from varieties.engine.vector import bounds
 from varieties.engine.vector.attempts import Attempt
 from varieties.engine.vector.compiled_attempts import RANGE_READS, CompiledAttempt, in_turn
 
-WINDOW = 128
+WINDOW = 256
 """The number of positions in a window."""
 
 LONGEST_GAP, FIRST_WINDOWED = 12, 16
