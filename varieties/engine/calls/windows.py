@@ -15,7 +15,7 @@ import numpy as np
 from varieties.engine import philox
 from varieties.engine.calls.points import Point, Result, all_of, as_operands, compiled_form, no_value, with_lazy_test
 from varieties.engine.loop.loops import Loop
-from varieties.engine.native import elementwise
+from varieties.engine.native import elementwise, rounds
 from varieties.engine.native.builder import Builder, Word
 from varieties.engine.tracing.guards import Untraceable
 from varieties.engine.tracing.operations import Op
@@ -63,7 +63,10 @@ def _filling(attempt: CompiledAttempt, inputs: list[Symbol], rows: list[Symbol],
     """
     address = [placeholder("u") for _ in RANGE_READS[:-1]]
     kinds = [*attempt.kinds[: attempt.draws], philox.PARITY]
-    drawn = [philox.for_block(kind, attempt.pairs, [*address, np.uint64(k)]) for k, kind in enumerate(kinds)]
+    drawn = [
+        philox.for_block(kind, attempt.pairs, [*address, np.uint64(k)], rounds.ten_rounds)
+        for k, kind in enumerate(kinds)
+    ]
     lanes = [
         substituted([*rows, fits], {each.serial: as_symbol(value) for each, value in zip(inputs, lane, strict=True)})
         for lane in zip(*drawn, strict=False)
