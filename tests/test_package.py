@@ -43,3 +43,14 @@ passed: bool = vr.check("gamma", method="cheng").passed
 """
     result = python("-m", "mypy", "--strict", "-c", script)
     assert result.returncode == 0, result.stdout
+
+
+def test_a_copula_of_spliced_margins_needs_no_scipy_stats(python):
+    code = """
+import sys, varieties as vr
+parts = [vr.law("lognormal", truncate=(None, 3)), vr.law("generalized-pareto", shape=0.3, location=3)]
+margins = [vr.law("mixture", components=parts), vr.law("negative-binomial", mean=3, dispersion=0.5)]
+vr.sample("t-copula", df=4, rho=0.5, margins=margins, method="interpolation", size=10, rng=1)
+print("scipy.stats" in sys.modules)
+"""
+    assert python("-c", code).stdout.strip() == "False"

@@ -35,3 +35,10 @@ def imported(name: str) -> ModuleType:
         with lock:
             _imported[name] = importlib.import_module(name)
     return _imported[name]
+
+
+class DeferredModule(ModuleType):
+    """Stands for the module of its name, which is imported when something is first asked of it."""
+
+    def __getattr__(self, name: str) -> object:
+        return getattr(imported(self.__name__), name)

@@ -10,7 +10,7 @@ import numpy as np
 
 from varieties.distribution.parameters import LawMaker, Parameter
 from varieties.distribution.placement import UNPLACED, Placement
-from varieties.distribution.rules import ParameterFunction, Rule
+from varieties.distribution.rules import LawFunctionsMaker, ParameterFunction, Rule
 from varieties.engine.tracing.guards import Untraceable
 from varieties.errors import ParameterError, PluginError
 from varieties.math.primitives import Traced
@@ -120,8 +120,9 @@ class Distribution:
         self.discrete, self.atomic, self.value_shape = map(ParameterFunction, (discrete, atomic, value_shape))
         self.support = _Support(name, support or Interval())
         self.standard = ParameterFunction(standard) if standard else None
-        self.functions, self.margins, self.factors = (
-            ParameterFunction(function, skip=1) if function else None for function in (functions, margins, factors)
+        self.functions = LawFunctionsMaker(functions) if functions else None
+        self.margins, self.factors = (
+            ParameterFunction(function, skip=1) if function else None for function in (margins, factors)
         )
         self.placing = {
             key: each if isinstance(each, str) else ParameterFunction(each)

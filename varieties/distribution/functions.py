@@ -16,7 +16,6 @@ from varieties.distribution.placement import UNPLACED, Placement
 from varieties.distribution.quantiles.solver import Solver
 from varieties.distribution.quantiles.tails import Floats
 from varieties.errors import ParameterError
-from varieties.forking import imported
 from varieties.validation.intervals import Interval, complaint
 from varieties.validation.reading import as_numbers
 
@@ -84,7 +83,7 @@ class Functions:
         if self.distribution.functions is None:
             return None
         with np.errstate(all="ignore"):
-            return self.distribution.functions(self.standard, imported("scipy.stats"))
+            return self.distribution.functions(self.standard)
 
     @functools.cached_property
     def batch_shape(self) -> tuple[int, ...]:

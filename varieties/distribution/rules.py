@@ -14,6 +14,7 @@ from varieties.engine.tracing.operands import form_of, standardized
 from varieties.engine.tracing.programs import LANES
 from varieties.engine.tracing.symbols import Symbol, convert
 from varieties.errors import PluginError
+from varieties.forking import DeferredModule
 from varieties.validation.intervals import Interval, complaint, first_false, show
 
 _CO_VARARGS = 0x04  # inspect has this flag too, but is slow to import
@@ -58,6 +59,18 @@ class ParameterFunction:
         if not callable(self.function):
             return self.function
         return self.function(*leading, *pick(values, self.names, self.function))
+
+
+class LawFunctionsMaker(ParameterFunction):
+    """A distribution's `functions`. Few of them use their first argument, `scipy.stats`, which is slow to import."""
+
+    __slots__ = ()
+
+    def __init__(self, function: Callable[..., object]) -> None:
+        super().__init__(function, skip=1)
+
+    def __call__(self, values: Mapping[str, object], *leading: object) -> Any:
+        return super().__call__(values, *(leading or [DeferredModule("scipy.stats")]))
 
 
 def pick(values: Mapping[str, object], names: Iterable[str], asker: object) -> list[Any]:

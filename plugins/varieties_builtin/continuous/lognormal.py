@@ -1,7 +1,5 @@
 """The lognormal distribution. A value below the smallest float is 0, and one above the largest is refused."""
 
-from typing import Any
-
 import numpy as np
 
 import varieties as vr
@@ -14,13 +12,16 @@ from varieties_builtin.continuous.normal.truncated import (
 )
 from varieties_builtin.shared.domains import NON_NEGATIVE, REAL
 from varieties_builtin.shared.gaussian import normal_quantile
+from varieties_builtin.shared.stable_forms import LOG_ROOT_TAU
 
 
 class LognormalFunctions:
     """Those of the log. SciPy's `lognorm` takes exp(mean), which may overflow, and has no sigma of 0."""
 
-    def __init__(self, stats: Any, mean: Real, sigma: Real) -> None:
-        self.normal, self.mu, self.sigma = stats.norm, mean, sigma
+    def __init__(self, mean: Real, sigma: Real) -> None:
+        from scipy import special
+
+        self.special, self.mu, self.sigma = special, mean, sigma
 
     def score(self, x: Real) -> Real:
         without_spread = np.where(x >= exp(self.mu), np.inf, np.where(np.isnan(x), np.nan, -np.inf))
@@ -30,26 +31,28 @@ class LognormalFunctions:
         return exp(self.mu + np.where(self.sigma == 0, 0.0, self.sigma * z))
 
     def logpdf(self, x: Real) -> Real:
-        density = np.where(x <= 0, -np.inf, self.normal.logpdf(self.score(x)) - np.log(x) - np.log(self.sigma))
+        density = np.where(
+            x <= 0, -np.inf, -np.square(self.score(x)) / 2 - LOG_ROOT_TAU - np.log(x) - np.log(self.sigma)
+        )
         return np.where(self.sigma == 0, np.where(x == exp(self.mu), np.inf, -np.inf), density)[()]
 
     def cdf(self, x: Real) -> Real:
-        return self.normal.cdf(self.score(x))
+        return self.special.ndtr(self.score(x))
 
     def sf(self, x: Real) -> Real:
-        return self.normal.sf(self.score(x))
+        return self.special.ndtr(-self.score(x))
 
     def logcdf(self, x: Real) -> Real:
-        return self.normal.logcdf(self.score(x))
+        return self.special.log_ndtr(self.score(x))
 
     def logsf(self, x: Real) -> Real:
-        return self.normal.logsf(self.score(x))
+        return self.special.log_ndtr(-self.score(x))
 
     def ppf(self, p: Real) -> Real:
-        return self.value(self.normal.ppf(p))
+        return self.value(self.special.ndtri(p))
 
     def isf(self, p: Real) -> Real:
-        return self.value(self.normal.isf(p))
+        return self.value(-self.special.ndtri(p))
 
     def mean(self) -> Real:
         return np.exp(self.mu + np.square(self.sigma) / 2)
@@ -83,7 +86,7 @@ lognormal = vr.Distribution(
     density=r"f(x) = \frac{1}{x\sigma\sqrt{2\pi}} e^{-(\log x - \mu)^2 / 2\sigma^2},"
     r" \quad \mu = \mathrm{mean},\ \sigma = \mathrm{sigma}",
     support=support,
-    functions=lambda stats, mean, sigma: LognormalFunctions(stats, mean, sigma),
+    functions=lambda _, mean, sigma: LognormalFunctions(mean, sigma),
     cases=[
         {"mean": 8, "sigma": 1.5},
         {"mean": -40, "sigma": 0.001},

@@ -20,13 +20,11 @@ class CanBeTabulated(vr.Rule):
     def holds(self, values: Mapping[str, Any]) -> bool:
         if any(self._varies(name, value) for name, value in values.items()):
             return False
-        import scipy.stats
-
         functions = self.distribution.functions
         if functions is None or not values.keys() >= set(functions.names):
             return True  # they ask for more than a method sees, so only the set-up can tell
         with np.errstate(all="ignore"):
-            offered = functions(values, scipy.stats)
+            offered = functions(values)
         return any(callable(getattr(offered, name, None)) for name in ("ppf", "cdf"))
 
     def _varies(self, name: str, value: Any) -> bool:
