@@ -171,5 +171,5 @@ def collapsed_lda(rng):
 def gibbs():
     heading("Gibbs samplers: milliseconds per run", "Model", "Varieties", "NumPy", "× NumPy")
     for model in (gaussian_mixture, normal_inverse_wishart, collapsed_lda):
-        best = on_both(model)
+        best = on_both(model, rounds=150)  # a call that each run makes once is warm after 100
         line(model.__name__.replace("_", " "), *(x * 1e3 for x in best.values()), best["numpy"] / best["ours"])

@@ -34,7 +34,7 @@ def colors_and_draws(numbers, k):
 ARGUMENTS = {
     "DIRICHLET": lambda numbers, k: (shares(numbers, k) * 10 ** numbers.uniform(-3, 3) + numbers.choice([0, 0.1]),),
     # So many trials show a difference in the last bit of p.
-    "MULTINOMIAL": lambda numbers, k: (int(numbers.choice([0, 1, 20, 10**4, 10**15])), shares(numbers, k)),
+    "MULTINOMIAL": lambda numbers, k: (int(numbers.choice([0, 1, 2, 20, 10**4, 10**15])), shares(numbers, k)),
     "MULTIVARIATE_HYPERGEOMETRIC": colors_and_draws,
     "MULTIVARIATE_NORMAL": lambda numbers, k: (numbers.normal(size=k % 20 + 1), covariance(numbers, k % 20 + 1)),
     "CATEGORICAL": lambda numbers, k: (k, shares(numbers, k), TOLERANCE),

@@ -15,6 +15,9 @@ from varieties.sampling.arrangements import STEPS
 from varieties.sampling.functions import BATCH_SALT
 from varieties.stream import hash_key
 
+FEW_DRAWS = 2
+"""Up to so many binomials are drawn one by one, which is quicker than a call of vector code."""
+
 
 def _arranging(point: Point, purpose: str) -> Point:
     return point.salted(BATCH_SALT ^ hash_key(f"purpose:{purpose}")).derived(0, PURPOSE)
@@ -64,11 +67,22 @@ def multinomial(s: Script, trials: Real, pvals: Vector) -> None:
     for j in s.range(k):
         p[j] /= total
 
+    binomial = s.laws.plan("binomial", "hybrid", False, "trials", "p")
+
     def split(point: Point, counts: Vector, first: Vector, second: Vector, shares: Vector) -> None:
         for j in s.range(shares.size):
             a, b = first[j], second[j]
             rare[j] = minimum(a, b) / where(a + b > 0, a + b, 1.0)
-        s.draw(columns_of(s, "binomial", "hybrid", "trials", "p"), point, shares, counts, rare)
+        are_few = minimum(trials, shares.size) <= FEW_DRAWS
+        with s.if_then(~are_few):
+            s.draw(columns_of(s, "binomial", "hybrid", "trials", "p"), point, shares, counts, rare)
+        with s.if_then(are_few):
+            for j in s.range(shares.size):
+                shares[j] = 0
+                with s.if_then(counts[j] > 0):
+                    value, made = binomial.trace(point.advanced(j), [counts[j], rare[j]])
+                    shares[j] = share = where(made, value, -1)
+                    s.require(share >= 0)
         for j in s.range(shares.size):
             shares[j] = where(first[j] <= second[j], shares[j], counts[j] - shares[j])
 

@@ -113,6 +113,12 @@ class Point:
         point.position = (self.position & philox.LOW) * width
         return point
 
+    def advanced(self, steps: Real) -> Self:
+        """Return the point so many positions further on."""
+        point = copy.copy(self)
+        point.position = self.position + convert(steps, "u")
+        return point
+
     def single(self) -> Self:
         """Return the point to a caller that will work further on the one value that it gives."""
         return self

@@ -8,7 +8,6 @@ Like any traced value, a script covers the usual case, and leaves the call to Py
 from __future__ import annotations
 
 import contextlib
-import copy
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
@@ -136,9 +135,7 @@ class Script:
     def rows(self, width: Real) -> Iterator[tuple[Point, Vector]]:
         """Loop over the positions, with each one's row of the output."""
         for row in self.range(self.count):
-            point = copy.copy(self.point)
-            point.position = point.position + convert(row, "u")
-            yield point, self._out.part(row * width, width)
+            yield self.point.advanced(row), self._out.part(row * width, width)
 
     def draw(self, columns: Compiled, point: Point, out: Vector, *parameters: Vector) -> None:
         """Fill `out` with the values of positions from `point` on, by a function in the form for columns."""
