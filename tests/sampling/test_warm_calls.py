@@ -245,3 +245,12 @@ def test_a_loop_method_joins_its_entry_once_it_is_compiled():
         vr.sample("poisson", mean=3, method="product")
         compared, drift = first_drift(vr.law("poisson", mean=3.0, method="product"), vr.Stream(1), (None, 9))
     assert (compared > 100, drift) == (True, None)
+
+
+def test_only_small_calls_pay_for_an_entry():
+    plan, stream = vr.Registry().plan("uniform", None, False), vr.Stream(1)
+    with compile_mode("auto"):
+        for size, compiles in ((10_000, False), (10, True)):
+            for _ in range(120):
+                plan.sample((), size, stream)
+            assert plan.is_compiled == compiles

@@ -13,7 +13,7 @@ from numpy.typing import DTypeLike, NDArray
 from varieties.distribution.family import Distribution
 from varieties.distribution.parameters import Parameter
 from varieties.engine.calls import objects
-from varieties.engine.calls.entries import Entry
+from varieties.engine.calls.entries import MOST_VALUES, Entry
 from varieties.engine.calls.points import Links, Point, Result, all_of, no_value
 from varieties.engine.calls.script_entries import Body
 from varieties.engine.runtime.tiers import can_compile, current_mode, inside_a_method
@@ -127,15 +127,17 @@ class Plan:
                 if (result := self.quick(stream, None, size, None, *values)) is not None:
                     return result
             law = self.bind(values)
-        if self.obstacle is None:
-            self.note_a_call()
         is_the_callers = stream is rng or stream is getattr(rng, "stream", None)
         if size is None and is_the_callers and (ahead := lookahead_of(law)):
-            return ahead.next(law, stream)
-        return draw(law, size, stream, None, None, None, threads)[0]
+            result = ahead.next(law, stream)
+        else:
+            result = draw(law, size, stream, None, None, None, threads)[0]
+        if self.obstacle is None and not (isinstance(result, np.ndarray) and result.size > MOST_VALUES):
+            self.note_a_call()
+        return result
 
     def note_a_call(self) -> None:
-        """Count a call that Python had to make, and compile what such calls have paid for."""
+        """Count a small call that Python had to make, and compile what such calls have paid for."""
         self._calls += 1
         if self.obstacle or self._calls < CALLS_BEFORE_COMPILING or self._calls % CALLS_BEFORE_EXTENDING:
             return
