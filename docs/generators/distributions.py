@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import numbers
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -218,7 +219,7 @@ def uniforms_per_value(family: vr.Distribution, method: dict[str, Any]) -> str:
         return ""
     sampler = vr.sampler(family.name, method=method["name"], rng=1, **method["case"])
     sampler.draw(400)
-    changed = [f"{key}={value:g}" for key, value in method["case"].items() if np.isscalar(value)]
+    changed = [f"{key}={value:g}" for key, value in method["case"].items() if isinstance(value, numbers.Real)]
     changed += [f"truncate={bounds}"] if (bounds := method["case"].get("truncate")) else []
     case = "" if method["case"] == family.example or not changed else f" at `{', '.join(changed)}`"
     return f"{float(f'{sampler.counts.uniforms / 400:.2g}'):g}{case}"
