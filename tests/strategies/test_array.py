@@ -100,3 +100,15 @@ def test_a_method_may_return_any_view_of_a_draw_that_lies_in_the_output(rearrang
 
     with compile_mode("always"):
         assert (vr.sample(name, method=rearranged, size=150, rng=1, **parameters) == rearrange(drawn[0])).all()
+
+
+@pytest.mark.parametrize("order", [slice(None), slice(None, None, -1)])
+def test_out_may_be_a_parameter_of_a_nested_law(order):
+    def total(trials, out):
+        parts = [{"distribution": "binomial", "trials": trials, "p": p} for p in (0.3, 0.6)]
+        severity = {"distribution": "mixture", "components": parts, "weights": [1, 1]}
+        return vr.sample("compound", count=vr.law("poisson", mean=3), severity=severity, out=out, rng=1)
+
+    trials = np.arange(1000) % 5
+    expected = total(trials[order], None)
+    assert (total(trials[order], trials) == expected).all()

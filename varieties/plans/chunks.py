@@ -74,8 +74,7 @@ def draw(
         threads = thread_count(threads)
     direct = out is not None and out.flags.c_contiguous and out.flags.aligned
     result = np.asarray(out) if direct else outputs.allocate(shape + law.value_shape, dtype)
-    operands = (*law.arguments.values.values(), *law.arguments.placement)
-    if direct and any(np.may_share_memory(out, x) for x in operands if isinstance(x, np.ndarray)):
+    if direct and _may_be_overwritten(law, result):
         law = law.detached()
 
     cost: Cost = (0, 0.0)
@@ -100,6 +99,15 @@ def draw(
     if result.ndim or size is not None:
         return result, count, cost
     return result.item() if dtype.itemsize == 8 or dtype.kind not in "iuf" else result[()], count, cost
+
+
+def _may_be_overwritten(value: object, out: NDArray[np.generic]) -> bool:
+    """Whether this parameter, or one of a law however deeply nested, may share memory with the output."""
+    if isinstance(value, Law):
+        value = (value.truncate, *value.parameters.values())
+    if isinstance(value, tuple):
+        return any(_may_be_overwritten(each, out) for each in value)
+    return isinstance(value, np.ndarray) and np.may_share_memory(out, value)
 
 
 def _fill(law: Law, flat: NDArray[Any], supply: Supply, shape: tuple[int, ...], threads: int) -> Cost:
