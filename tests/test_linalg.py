@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import varieties as vr
 from varieties import linalg
 from varieties.engine.runtime.tiers import compile_mode
 
@@ -111,3 +112,9 @@ def test_normalized_rows_are_right_and_the_same_on_both_tiers(shape):
     rows = RNG.exponential(size=shape)
     np.testing.assert_allclose(linalg.normalize_rows(rows), rows / rows.sum(axis=-1, keepdims=True), rtol=1e-14)
     assert len(set(on_both_tiers(linalg.normalize_rows, rows))) == 1
+
+
+@pytest.mark.parametrize(("left", "right"), [((2, 3), (2, 3)), ((3,), (3, 3)), ((2, 3, 3), (4, 3, 3))])
+def test_matmul_refuses_shapes_that_dont_match(left, right):
+    with pytest.raises(vr.ParameterError, match="matmul needs"):
+        linalg.matmul(np.ones(left), np.ones(right))

@@ -54,7 +54,8 @@ def matmul(a: ArrayLike, b: ArrayLike, *, upper: bool = False) -> NDArray[np.flo
     Args:
         a: A finite matrix of shape (m, k), or a stack of them.
         b: A finite matrix of shape (k, n), or a stack of them. The two stacks broadcast together.
-        upper: Whether b is upper triangular. Its zeros are then skipped, which halves the work.
+        upper: Whether b is upper triangular. Most of its zeros are then skipped, which halves the work. They aren't
+            checked, so pass `np.triu(b)` if its lower triangle holds anything else.
 
     Returns:
         The product, of shape (m, n), or a stack of products.
@@ -69,7 +70,10 @@ def matmul(a: ArrayLike, b: ArrayLike, *, upper: bool = False) -> NDArray[np.flo
     left, right = np.asarray(a, np.float64), np.asarray(b, np.float64)
     if min(left.ndim, right.ndim) < 2 or left.shape[-1] != right.shape[-2]:
         raise ParameterError(f"matmul needs shapes (..., m, k) and (..., k, n), got {left.shape} and {right.shape}.")
-    stack = left.shape[:-2] if right.ndim == 2 else np.broadcast_shapes(left.shape[:-2], right.shape[:-2])
+    try:
+        stack = left.shape[:-2] if right.ndim == 2 else np.broadcast_shapes(left.shape[:-2], right.shape[:-2])
+    except ValueError:
+        raise ParameterError(f"matmul needs stacks that broadcast, got {left.shape} and {right.shape}.") from None
     (m, k), n = left.shape[-2:], right.shape[-1]
     out = temporary((*stack, m, n))
     if not (out.size and k) or not _meter.compiles(k * (3e-6 + 2e-9 * out.size), native_price):
