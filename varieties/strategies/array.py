@@ -12,7 +12,7 @@ from varieties.distribution.rules import argument_names, pick, require_no_defaul
 from varieties.engine.calls.points import Point, all_of, stored
 from varieties.engine.passes.values import store
 from varieties.engine.positions import Supply
-from varieties.engine.tracing.guards import guarded
+from varieties.engine.tracing.guards import Untraceable, guarded
 from varieties.engine.tracing.operands import read_only
 from varieties.errors import PluginError
 from varieties.math import Real
@@ -83,6 +83,8 @@ class ArrayMethod(Method):
 
     def value_at(self, point: Point, arguments: Arguments, discrete: bool) -> tuple[Real, Real]:
         """This works for a function that only draws numbers and does arithmetic on them."""
+        if any(callable(arguments.values.get(name)) for name in self.names):
+            raise Untraceable("a parameter is a function, which may give other values at the next draw")
         rng = TracedBatch(point, arguments.laws)
         with guarded() as guards:
             value = self.function(rng, *self._constants(arguments))

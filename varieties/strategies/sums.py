@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from typing import Any, Protocol, Self
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +14,8 @@ from varieties.engine.positions import NESTED, Positions, Supply
 from varieties.engine.runtime.temporaries import temporary
 from varieties.engine.runtime.threads import checkpoint
 from varieties.engine.runtime.tiers import Meter, native_price
-from varieties.errors import ValueOverflowError
+from varieties.errors import SamplingError, ValueOverflowError
+from varieties.strategies.arguments import Arguments
 from varieties.strategies.method import Cost, Method
 
 BLOCK = 2**16
@@ -29,6 +29,7 @@ class Summand(Protocol):
     """What a sum needs of a `Law`."""
 
     method: Method
+    arguments: Arguments
     discrete: bool
     batch_shape: tuple[int, ...]
     labels: NDArray[Any] | None
@@ -42,9 +43,6 @@ class Summand(Protocol):
     def value_at(self, point: Point) -> Result: ...
 
 
-# Not in a law's memo, which the entries of an array law share.
-_meters: WeakKeyDictionary[Summand, Meter] = WeakKeyDictionary()
-_loops: WeakKeyDictionary[Summand, CompiledSums | None] = WeakKeyDictionary()
 _compiled_methods: set[str] = set()
 
 
@@ -53,7 +51,10 @@ def sums(law: Summand, supply: Supply, counts: NDArray[np.int64], label: str) ->
     terms = int(counts.sum() - counts[counts > MOST_TERMS].sum())
     if not (isinstance(supply, Positions) and terms and (compiled := _compiled_form(law, terms))):
         return _term_by_term(law, supply, counts, label)
-    totals, made = compiled(supply, counts)
+    try:
+        totals, made = compiled(supply, counts)
+    except SamplingError:  # it makes terms in pairs, so the fault may lie with one that isn't in any sum
+        return _term_by_term(law, supply, counts, label)
     left = np.flatnonzero(~made)
     totals[left], uniforms = _term_by_term(law, supply[left], counts[left], label)
     return totals, uniforms + compiled.uniforms_a_term * float(counts.sum() - counts[left].sum())
@@ -63,18 +64,19 @@ def _compiled_form(law: Summand, terms: int) -> CompiledSums | None:
     """Return a law's compiled loop, if it has one and that pays by now."""
     if law.discrete or law.batch_shape:
         return None
-    name = law.method.label
-    meter = _meters.setdefault(law, Meter(f"A sum of {name}"))
+    name, memo = law.method.label, law.arguments.memo
+    meter = memo.setdefault((CompiledSums, Meter), Meter(f"A sum of {name}"))
     # Once a method's machine code is loaded, another of its laws need only be traced.
     if not meter.compiles(SECONDS_A_TERM * terms, lambda: native_price() + 0.1 * (name not in _compiled_methods)):
         return None
-    if law not in _loops:
+    if CompiledSums not in memo:
         try:
-            _loops[law] = CompiledSums(law.value_at, meter)
+            memo[CompiledSums] = CompiledSums(law.value_at, meter)
             _compiled_methods.add(name)
         except Exception:  # drawing term by term will meet any real error again, and report it
-            _loops[law] = None
-    return _loops[law]
+            memo[CompiledSums] = None
+    compiled: CompiledSums | None = memo[CompiledSums]
+    return compiled
 
 
 def _term_by_term(law: Summand, supply: Supply, counts: NDArray[np.int64], label: str) -> tuple[NDArray[Any], float]:
