@@ -36,7 +36,7 @@ def section(item, heading):
 def faults(function):
     """Yield what a function's docstring lacks. It may point to another function for its arguments."""
     signature, described = inspect.signature(function), re.findall(r"(?m)^    \**(\w+):", section(function, "Args"))
-    if described and described != list(signature.parameters):
+    if described and described != [name for name in signature.parameters if name != "self"]:
         yield f"Args lists {described}"
     if signature.return_annotation not in (None, "None") and not section(function, "Returns"):
         yield "no Returns"
@@ -58,6 +58,14 @@ def test_every_hook_has_an_entry():
 def test_every_function_says_what_it_returns_and_has_an_example():
     assert len(FUNCTIONS) > 100
     assert {name: found for name, function in FUNCTIONS.items() if (found := list(faults(function)))} == {}
+
+
+def test_so_does_every_method_that_a_user_calls():
+    # The engine hands a `Draws`, a `Trial` or a `Case` to a plugin, and calls what a `Source`'s subclass overrides.
+    for_plugins = ("Draws.", "Trial.", "Case.", "Source.generate", "Source.advance")
+    called = {name: method for name, method in METHODS.items() if not name.startswith(for_plugins)}
+    assert "Generator.gamma" in called
+    assert {name: found for name, method in called.items() if (found := list(faults(method)))} == {}
 
 
 def test_a_poor_docstring_is_noticed():

@@ -135,7 +135,16 @@ class Source(ABC):
         return values
 
     def uniform(self) -> float:
-        """Return the next number, strictly between 0 and 1 as in `uniforms`."""
+        """Return the next number, strictly between 0 and 1 as in `uniforms`.
+
+        Returns:
+            A float.
+
+        Examples:
+            >>> source = vr.source("lcg", a=5, c=3, m=16, seed=1)
+            >>> source.uniform(), source.uniform()
+            (0.5, 0.6875)
+        """
         value = float(self.generate(1)[0])
         if not 0 <= value <= 1:
             raise SamplingError(f"{self!r} must generate numbers in [0, 1], but gave {value}.")

@@ -94,7 +94,16 @@ class CaseReport:
         ]
 
     def to_dict(self) -> dict[str, Any]:
-        """Return it as data that JSON can hold, without the histograms."""
+        """Return it as data that JSON can hold, without the histograms.
+
+        Returns:
+            A dict with the case, its verdict and the result of each check.
+
+        Examples:
+            >>> report = vr.check("gamma", "cheng", "quick", shape=2.5, rng=1)
+            >>> report.cases[0].to_dict()["verdict"]
+            'passed'
+        """
         results = [
             {name: _finite(value) for name, value in vars(result).items() if name != "histogram"}
             for result in self.results
@@ -157,7 +166,17 @@ class Report:
         return any(case.error for case in self.cases)
 
     def summary(self) -> str:
-        """Return the verdict, and how small a defect the run would have seen."""
+        """Return the verdict, and how small a defect the run would have seen.
+
+        Returns:
+            The lines with which `varieties check` ends.
+
+        Examples:
+            >>> report = vr.check("gamma", "cheng", "quick", shape=2.5, rng=1)
+            >>> print(report.summary())
+            Passed: 1 case. Level quick, seed 1, false-alarm rate under 1e-06.
+            It would have seen a CDF error of 0.013, or a lost tail of mass 0.0003.
+        """
         count, verdicts = len(self.cases), collections.Counter(case.verdict for case in self.cases)
         failed, small = verdicts["FAILED"], [case for case in self.cases if case.small]
         cases = f"{count:,} case{'s' * (count != 1)}"
@@ -186,7 +205,16 @@ class Report:
         return "\n".join(lines)
 
     def to_dict(self) -> dict[str, Any]:
-        """Return it as data that JSON can hold, without the histograms."""
+        """Return it as data that JSON can hold, without the histograms.
+
+        Returns:
+            A dict with the verdict, the level, the seed and each case.
+
+        Examples:
+            >>> report = vr.check("gamma", "cheng", "quick", shape=2.5, rng=1)
+            >>> list(report.to_dict())
+            ['passed', 'level', 'seed', 'false_alarm_rate', 'origin', 'cases']
+        """
         facts = {"passed": self.passed, "level": self.level, "seed": self.seed, "false_alarm_rate": FALSE_ALARM}
         return {**facts, "origin": self.origin, "cases": [case.to_dict() for case in self.cases]}
 

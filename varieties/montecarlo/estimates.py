@@ -76,6 +76,12 @@ class Estimate:
 
         Returns:
             Its lower and upper end. They come from Student's t, except for a quantile or a bootstrap.
+
+        Examples:
+            >>> from varieties import montecarlo
+            >>> area = montecarlo.integrate(np.exp, (0, 1), rng=42)
+            >>> np.round(area.interval(0.99), 4)
+            array([1.7135, 1.7215])
         """
         level = read_number("interval", "level", level, PROPER_FRACTION)
         if self._ends is not None:
@@ -84,7 +90,17 @@ class Estimate:
         return max(self.value - half_width, self._least), self.value + half_width
 
     def half_width(self, level: float = 0.95) -> float:
-        """Return half the width of the confidence interval at this level."""
+        """Return half the width of the confidence interval at this level.
+
+        Returns:
+            A float, in the units of the estimate.
+
+        Examples:
+            >>> from varieties import montecarlo
+            >>> area = montecarlo.integrate(np.exp, (0, 1), rng=42)
+            >>> round(area.half_width(0.99), 4)
+            0.004
+        """
         from scipy.special import stdtrit
 
         if self._ends is not None:

@@ -58,6 +58,14 @@ class Chains(Runs):
 
         Returns:
             An [`Estimate`][varieties.montecarlo.Estimate]. It has a note if the chains disagree.
+
+        Examples:
+            >>> from varieties import processes
+            >>> chains = processes.metropolis(
+            ...     lambda x: -x * x / 2, initial=0.0, step=2, draws=1000, rng=42
+            ... )
+            >>> chains.estimate(np.square)
+            1.056 ± 0.090 (95% interval, size 4,000)
         """
         values = self.draws if f is None else f(self.draws)
         if f is None and values.ndim > 2:

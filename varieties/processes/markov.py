@@ -37,7 +37,18 @@ class States(Runs):
         self.states = self._shown(states)
 
     def occupancy(self) -> NDArray[np.float64]:
-        """Return the share of the recorded steps that was spent in each of the states 0, 1, 2 and so on."""
+        """Return the share of the recorded steps that was spent in each of the states 0, 1, 2 and so on.
+
+        Returns:
+            An array whose last axis runs over the states.
+
+        Examples:
+            >>> from varieties import processes
+            >>> rows = [[0.9, 0.1], [0.3, 0.7]]
+            >>> chain = processes.markov_chain(rows, steps=1000, initial=0, rng=42)
+            >>> chain.occupancy().round(2)
+            array([0.71, 0.29])
+        """
         cells = self._states + self._possible * np.arange(len(self))[:, None]
         visits = np.bincount(cells.ravel(), minlength=len(self) * self._possible)
         return self._shown(visits.reshape(len(self), -1) / self._states.shape[1])

@@ -43,6 +43,11 @@ class Runs(abc.ABC):
 
         Returns:
             Two arrays `(x, y)`. The process has the value `y[k]` from `x[k]` until `x[k + 1]`.
+
+        Examples:
+            >>> from varieties import processes
+            >>> processes.random_walk(steps=4, rng=42).path()
+            (array([0, 1, 2, 3, 4]), array([ 0,  1,  0, -1, -2]))
         """
         return self._path(int(read_number("path", "run", run, Interval(0, len(self) - 1, integer=True))))
 
@@ -100,17 +105,47 @@ class Jumps(Runs):
         return self._shown(self._states.padded())
 
     def at(self, time: float) -> Any:
-        """Return the state of each run at a given time, which must not be after the end of any run."""
+        """Return the state of each run at a given time, which must not be after the end of any run.
+
+        Returns:
+            An integer, or an array with one for each run.
+
+        Examples:
+            >>> from varieties import processes
+            >>> shop = processes.birth_death(1, 2, until=1000, rng=42)
+            >>> print(shop.at(500))
+            0
+        """
         time = read_number("at", "time", time, Interval(0, float(self._until.min())))
         passed = np.add.reduceat(self._times.flat <= time, self._times.starts, dtype=np.int64)
         return self._shown(self._states.flat[self._states.starts + passed - 1])
 
     def mean(self, after: float = 0) -> Any:
-        """Return the time average of the state, leaving out the time before `after`."""
+        """Return the time average of the state, leaving out the time before `after`.
+
+        Returns:
+            A float, or an array with one for each run.
+
+        Examples:
+            >>> from varieties import processes
+            >>> shop = processes.birth_death(1, 2, until=1000, rng=42)
+            >>> print(round(shop.mean(after=100), 2))
+            1.08
+        """
         return self._shown(np.add.reduceat(self._shares(after) * self._states.flat, self._states.starts))
 
     def occupancy(self, after: float = 0) -> NDArray[np.float64]:
-        """Return the share of the time from `after` on that is spent in state 0, 1, 2 and so on."""
+        """Return the share of the time from `after` on that is spent in state 0, 1, 2 and so on.
+
+        Returns:
+            An array whose last axis runs over the states.
+
+        Examples:
+            >>> from varieties import processes
+            >>> shop = processes.birth_death(1, 2, until=1000, rng=42)
+            >>> shop.occupancy()[:4].round(2)
+            array([0.47, 0.26, 0.12, 0.07])
+        """
         states = self._states
         out = outputs.allocate((len(self), int(states.flat.max()) + 1), outputs.FLOAT64)
         out.ravel()[:] = np.bincount(states.rows * out.shape[1] + states.flat, self._shares(after), out.size)

@@ -48,7 +48,17 @@ class Analysis:
     notes: list[str] = field(default_factory=list)
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the findings as a dict that `json.dumps` accepts."""
+        """Return the findings as a dict that `json.dumps` accepts.
+
+        Returns:
+            A dict with a key for each attribute.
+
+        Examples:
+            >>> from varieties import randomness
+            >>> list(randomness.analyse(vr.source("randu")).to_dict())
+            ['source', 'generator', 'conditions', 'tail', 'period', 'longest_period',
+            'serial_correlation', 'correlation_bound', 'spectral', 'notes']
+        """
         conditions = [{"name": each.name, "passed": each.passed, "finding": each.finding} for each in self.conditions]
         return dataclasses.asdict(self) | {"conditions": conditions}
 

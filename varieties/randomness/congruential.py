@@ -89,7 +89,17 @@ class Congruential:
         vars(self).update(a=a % m, c=c % m, m=m)
 
     def conditions(self) -> list[Result]:
-        """Return a `Result` for each of the three conditions under which the period is m (Hull and Dobell 1962)."""
+        """Return a `Result` for each of the three conditions under which the period is m (Hull and Dobell 1962).
+
+        Returns:
+            A list of three results, each of which has `passed` and a `finding`.
+
+        Examples:
+            >>> from varieties import randomness
+            >>> generator = randomness.Congruential(a=5, c=3, m=16)
+            >>> [each.passed for each in generator.conditions()]
+            [True, True, True]
+        """
         a, c, m = self.a, self.c, self.m
         common, rest = math.gcd(c, m), m
         while (shared := math.gcd(a - 1, rest)) > 1:
@@ -107,7 +117,17 @@ class Congruential:
         return all(each.passed for each in self.conditions())
 
     def cycle(self, seed: int = 1) -> Cycle:
-        """Return the number of steps from this seed to its cycle, and the length of that cycle."""
+        """Return the number of steps from this seed to its cycle, and the length of that cycle.
+
+        Returns:
+            A named tuple of the two numbers.
+
+        Examples:
+            >>> from varieties import randomness
+            >>> generator = randomness.Congruential(a=5, c=3, m=16)
+            >>> generator.cycle(seed=1)
+            Cycle(tail=0, period=16)
+        """
         if self.full_period:
             return Cycle(0, self.m)
         return _cycle(self.a, self.c, self.m, read_count(NAME, "seed", seed, 0, math.inf) % self.m)
@@ -117,11 +137,30 @@ class Congruential:
 
         A period below m needs the prime factors of m, and of each of those minus 1. The search for them gives up, with
         a `ParameterError`, if two have more than about 40 bits.
+
+        Returns:
+            A number of steps.
+
+        Examples:
+            >>> from varieties import randomness
+            >>> generator = randomness.Congruential(a=5, c=3, m=16)
+            >>> generator.period(seed=1)
+            16
         """
         return self.cycle(seed).period
 
     def longest_period(self) -> int:
-        """Return the longest period that this m allows: m itself, or with c = 0 Carmichael's function of it."""
+        """Return the longest period that this m allows: m itself, or with c = 0 Carmichael's function of it.
+
+        Returns:
+            A number of steps.
+
+        Examples:
+            >>> from varieties import randomness
+            >>> generator = randomness.Congruential(a=5, c=3, m=16)
+            >>> generator.longest_period()
+            16
+        """
         if self.c:
             return self.m
         orders = []
@@ -135,6 +174,15 @@ class Congruential:
 
         The cycle must have at most `2**22` steps, or fill whole residue classes. A full period does, and so does the
         longest period of a modulus that is a prime or a power of 2.
+
+        Returns:
+            A float from -1 to 1.
+
+        Examples:
+            >>> from varieties import randomness
+            >>> generator = randomness.Congruential(a=5, c=3, m=16)
+            >>> round(generator.serial_correlation(), 4)
+            0.2706
         """
         tail, period = self.cycle(seed)
         if period == 1:
@@ -154,6 +202,15 @@ class Congruential:
         """Return Greenberger's (1961) estimate of the correlation over a full period, and its greatest error.
 
         The estimate is `1/a - 6c/(am) * (1 - c/m)`, and its error is at most `(a + 6) / m`.
+
+        Returns:
+            The estimate, and the bound on its error.
+
+        Examples:
+            >>> from varieties import randomness
+            >>> generator = randomness.Congruential(a=5, c=3, m=16)
+            >>> np.round(generator.correlation_bound(), 4)
+            array([0.0172, 0.6875])
         """
         if not self.full_period:
             raise ParameterError(f"{NAME}: the bound needs the full period m. Use serial_correlation(seed).")
@@ -171,6 +228,12 @@ class Congruential:
 
         Returns:
             A [`Spectrum`][varieties.randomness.Spectrum].
+
+        Examples:
+            >>> from varieties import randomness
+            >>> generator = randomness.Congruential(a=5, c=3, m=16)
+            >>> generator.spectral_test(2).vector
+            (1, 3)
         """
         if quarter and (self.c or self.m & (self.m - 1) or self.m < 8):
             raise ParameterError(f"{NAME}: quarter needs c = 0 and m = 2**k >= 8, got c = {self.c} and m = {self.m}.")

@@ -73,7 +73,17 @@ class BatteryReport:
         return not self.failures
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the report as a dict that `json.dumps` accepts."""
+        """Return the report as a dict that `json.dumps` accepts.
+
+        Returns:
+            A dict with the verdict and the result of each test.
+
+        Examples:
+            >>> from varieties import randomness
+            >>> report = randomness.battery(vr.source("minstd"), size=2000)
+            >>> report.to_dict()["passed"]
+            True
+        """
         fields = ("name", "statistic", "p_value", "finding", "passed")
         results = [{field: getattr(each, field) for field in fields} for each in self.results]
         return {"passed": self.passed, **vars(self), "results": results}

@@ -104,6 +104,14 @@ class Registry(Contents):
 
         The arguments are those of [`vr.law`][varieties.law]. Unlike that function, it doesn't copy the arrays that you
         give.
+
+        Returns:
+            A [`Law`][varieties.Law].
+
+        Examples:
+            >>> registry = vr.Registry()
+            >>> print(registry.law("gamma", shape=2.5, scale=2).mean())
+            5.0
         """
         if isinstance(distribution, str | Distribution):
             plan, values = self.request(distribution, method, truncate, parameters)

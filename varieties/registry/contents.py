@@ -94,6 +94,15 @@ class Contents:
 
         An item replaces any of the same name that was added in this way. It also hides a built-in item of that name,
         unless the first release had it.
+
+        Examples:
+            >>> registry = vr.Registry()
+            >>> @vr.vector_method("uniform", "mine", inputs=["uniform"])
+            ... def mine(u):
+            ...     return 1 - u
+            >>> registry.register(mine)
+            >>> mine in registry.methods("uniform"), "mine" in vr.methods("uniform")
+            (True, False)
         """
         plugin = next((each for each in self.plugins if each.name == REGISTERED and not each.package), None)
         if plugin is None:
@@ -169,11 +178,29 @@ class Contents:
         return [item for key, item in self._items[kind].items() if key == canonical(item.name)]
 
     def distributions(self) -> list[Distribution]:
-        """Return a list of all the distributions, in alphabetical order."""
+        """Return a list of all the distributions, in alphabetical order.
+
+        Returns:
+            A [`Distribution`][varieties.Distribution] for each.
+
+        Examples:
+            >>> registry = vr.Registry()
+            >>> registry.distributions()[0].name
+            'arcsine'
+        """
         return sorted(self._listed("distributions"), key=lambda each: each.name)
 
     def distribution(self, name: str) -> Distribution:
-        """Return the distribution of this name or alias."""
+        """Return the distribution of this name or alias.
+
+        Returns:
+            A [`Distribution`][varieties.Distribution].
+
+        Examples:
+            >>> registry = vr.Registry()
+            >>> registry.distribution("gaussian").name
+            'normal'
+        """
         if not isinstance(name, str):
             raise ParameterError(f"Unknown distribution {name!r:.80}. Give its name as a string, such as 'gamma'.")
         for each in self._early(name):
@@ -186,7 +213,16 @@ class Contents:
         return found
 
     def methods(self, distribution: str) -> list[Method]:
-        """Return a list of a distribution's own methods, with the default first."""
+        """Return a list of a distribution's own methods, with the default first.
+
+        Returns:
+            A [`Method`][varieties.Method] for each.
+
+        Examples:
+            >>> registry = vr.Registry()
+            >>> registry.methods("gamma")[0].name
+            'marsaglia-tsang'
+        """
         self._load()
         family = self.distribution(distribution)
         own, default = canonical(family.name), canonical(family.default)
@@ -198,6 +234,14 @@ class Contents:
 
         `method` also finds them by name. If the distribution's own plugin has a method of the same name, that one is
         used instead.
+
+        Returns:
+            A list of [`Method`][varieties.Method] objects.
+
+        Examples:
+            >>> registry = vr.Registry()
+            >>> [each.name for each in registry.generic_methods("gamma")]
+            ['interpolation', 'truncated-inversion', 'redraw']
         """
         return list(self._generic(self.distribution(distribution)))
 
@@ -222,7 +266,16 @@ class Contents:
         return self._found[family]
 
     def method(self, distribution: str, name: str) -> Method:
-        """Return a distribution's method of this name."""
+        """Return a distribution's method of this name.
+
+        Returns:
+            A [`Method`][varieties.Method].
+
+        Examples:
+            >>> registry = vr.Registry()
+            >>> registry.method("gamma", "cheng").citation
+            'Cheng 1977'
+        """
         if not isinstance(name, str):
             raise ParameterError(f"{distribution}: method must be a name, got {name!r}.")
         if (distribution, name) not in self._found:
@@ -247,7 +300,16 @@ class Contents:
         return self._found[distribution, name]
 
     def sources(self) -> list[SourceType]:
-        """Return a list of all the kinds of source, in alphabetical order."""
+        """Return a list of all the kinds of source, in alphabetical order.
+
+        Returns:
+            A [`SourceType`][varieties.SourceType] for each.
+
+        Examples:
+            >>> registry = vr.Registry()
+            >>> "randu" in [each.name for each in registry.sources()]
+            True
+        """
         return sorted(self._listed("sources"), key=lambda each: each.name)
 
     def source_type(self, name: str) -> SourceType:
@@ -259,7 +321,16 @@ class Contents:
         return found
 
     def source(self, name: str, /, *arguments: object, **keywords: object) -> Source:
-        """Return a new source of the named kind. The arguments are those of [`vr.source`][varieties.source]."""
+        """Return a new source of the named kind. The arguments are those of [`vr.source`][varieties.source].
+
+        Returns:
+            A [`Source`][varieties.Source].
+
+        Examples:
+            >>> registry = vr.Registry()
+            >>> registry.source("randu", seed=1).integers(2).tolist()
+            [65539, 393225]
+        """
         import inspect
 
         found = self.source_type(name)

@@ -98,6 +98,14 @@ class Batch:
 
         It takes a law, or a name with `method=`, `truncate=` and parameters. Array parameters
         broadcast to `(len(rng), *size)`.
+
+        Returns:
+            An array of shape `(len(rng), *size)`. A multivariate law adds the axes of one value.
+
+        Examples:
+            >>> rng = vr.batch(3, rng=42)
+            >>> rng.sample("poisson", mean=[1, 10, 100])
+            array([ 2,  6, 94])
         """
         law = self._laws.law(distribution, **keywords)
         shape, supply = self._next(size)
@@ -108,25 +116,71 @@ class Batch:
         return law.labelled(out).reshape(shape + law.value_shape)
 
     def uniform(self, size: int | tuple[int, ...] = ()) -> NDArray[np.float64]:
-        """Draw a uniform number strictly between 0 and 1 for each position, or an array of shape `size` for each."""
+        """Draw a uniform number strictly between 0 and 1 for each position, or an array of shape `size` for each.
+
+        Returns:
+            An array of shape `(len(rng), *size)`.
+
+        Examples:
+            >>> rng = vr.batch(3, rng=42)
+            >>> rng.uniform(2)
+            array([[0.54511678, 0.97289159],
+                   [0.79571175, 0.02738083],
+                   [0.43102372, 0.97137675]])
+        """
         return self._input("uniform", size)
 
     def exponential(self, size: int | tuple[int, ...] = ()) -> NDArray[np.float64]:
-        """Draw an exponential number with mean 1 for each position, or an array of shape `size` for each."""
+        """Draw an exponential number with mean 1 for each position, or an array of shape `size` for each.
+
+        Returns:
+            An array of shape `(len(rng), *size)`.
+
+        Examples:
+            >>> rng = vr.batch(3, rng=42)
+            >>> rng.exponential()
+            array([0.36033122, 0.25382216, 0.4841949 ])
+        """
         return self._input("exponential", size)
 
     def normal(self, size: int | tuple[int, ...] = ()) -> NDArray[np.float64]:
-        """Draw a standard normal number for each position, or an array of shape `size` for each."""
+        """Draw a standard normal number for each position, or an array of shape `size` for each.
+
+        Returns:
+            An array of shape `(len(rng), *size)`.
+
+        Examples:
+            >>> rng = vr.batch(3, rng=42)
+            >>> rng.normal()
+            array([1.16923191, 1.15891738, 0.88423915])
+        """
         return self._input("normal", size)
 
     def bits(self, size: int | tuple[int, ...] = ()) -> NDArray[np.uint64]:
-        """Draw a word of 64 random bits for each position, or an array of shape `size` for each."""
+        """Draw a word of 64 random bits for each position, or an array of shape `size` for each.
+
+        Returns:
+            A uint64 array of shape `(len(rng), *size)`.
+
+        Examples:
+            >>> rng = vr.batch(3, rng=42)
+            >>> rng.bits() >> np.uint64(56)
+            array([182, 142,  84], dtype=uint64)
+        """
         return self._input("bits", size).view(np.uint64)
 
     def repeat(self, counts: ArrayLike, *, start: int = 0) -> Batch:
         """Return a batch with `counts[i]` positions for position i, in order, as `np.repeat` lays them out.
 
         Term j of position i depends on (i, j) alone, whatever the counts. Terms are numbered from `start`.
+
+        Returns:
+            A batch whose length is the sum of the counts.
+
+        Examples:
+            >>> rng = vr.batch(3, rng=42)
+            >>> rng.repeat([2, 0, 1]).uniform()
+            array([0.67106557, 0.85640511, 0.34661961])
         """
         wanted = self._counts("repeat", counts)
         _, supply = self._next(())
@@ -165,7 +219,16 @@ class Batch:
         return np.broadcast_to(wanted.astype(np.int64, copy=False), self._size)
 
     def child(self, name: str) -> Batch:
-        """Return the same positions with independent randomness, for one purpose. Asking twice replays."""
+        """Return the same positions with independent randomness, for one purpose. Asking twice replays.
+
+        Returns:
+            A batch of the same length.
+
+        Examples:
+            >>> rng = vr.batch(3, rng=42)
+            >>> rng.child("noise").normal()
+            array([ 0.272517  , -0.99138523,  0.54896714])
+        """
         return self._fresh(self._supply.salted(hash_key(f"purpose:{name}")).derived(0, PURPOSE), self._size)
 
     def _empty(self, shape: tuple[int, ...], dtype: type) -> NDArray[Any]:
