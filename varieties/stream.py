@@ -63,7 +63,7 @@ def seed_key(seed: object) -> int:
         words = seed
     else:
         raise ParameterError(
-            f"Can't seed a stream from {seed!r}. Give None, an integer >= 0, a sequence of them, "
+            f"Can't seed a stream from {seed!r:.80}. Give None, an integer >= 0, a sequence of them, "
             "or NumPy's SeedSequence, Generator or BitGenerator."
         )
     return hash_key("words:" + ",".join(f"{int(word):x}" for word in words))

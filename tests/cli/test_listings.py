@@ -107,3 +107,8 @@ def test_completion_knows_distributions_parameters_and_methods(command):
 @pytest.mark.parametrize("words", [["fit"], ["audit"], ["source", "emit", "--format", "none"]])
 def test_a_parsers_error_shows_the_usage_of_the_help(invoke, words):
     assert invoke(*words).stderr.splitlines()[0].strip() == invoke(*words[:2], "--help").stdout.splitlines()[0]
+
+
+def test_info_on_a_method_names_its_distributions(invoke):
+    result = invoke("info", "Fishman")
+    assert result.exit_code == 2 and "Try `varieties info gamma Fishman`" in result.stderr

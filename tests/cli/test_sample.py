@@ -147,6 +147,10 @@ def test_help_shows_the_parameters_of_a_third_party_too(command, tmp_path):
         ("gamma -n 1e20", "at most 2**64"),
         ("gamma --seed -1", "whole number"),
         ("gamma --truncate 1 x", "each a number, none or inf"),
+        ("gamma --truncate 0,1 -n 2", "two bounds with a space between"),
+        ("gamma 2.5", "'2.5'. Give each parameter as an option: --shape VALUE"),
+        ("gamma --truncate -1 3 shape=2", "'shape=2'. Give each parameter as an option"),
+        ("gamma --rng 1", "The seed is --seed"),
         ("gamma --truncate 2 1", "low <= high"),
         ("normal --sd 1 --truncate inf 0", "low <= high"),
         ("gamma --source rando", "Did you mean randu"),
@@ -253,6 +257,12 @@ def test_no_command_writes_over_its_input(invoke, tmp_path, monkeypatch, words):
     assert result.exit_code == 2 and "an input of this command" in result.stderr
     assert (tmp_path / "w.csv").read_text() == weights and not (tmp_path / "out.csv").exists()
     assert invoke("sample", "normal", "-o", "w.csv").exit_code == 0
+
+
+def test_a_file_without_its_at_sign_is_recognised(sample, tmp_path):
+    (tmp_path / "w.csv").write_text("1\n2\n")
+    result = sample("categorical --weights w.csv")
+    assert result.exit_code == 2 and "write @w.csv" in result.stderr
 
 
 def test_large_integer_bounds_are_rounded_inward(invoke):

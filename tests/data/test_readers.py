@@ -190,6 +190,17 @@ def test_refusals_name_the_line_and_the_cause(saved, content, message):
     assert "x.csv" in str(caught.value)
 
 
+@pytest.mark.parametrize("text", ["region,weight\nnorth,3\nsouth,2", "3\n2", "3 2", '{"north": 3, "south": 2}'])
+@pytest.mark.parametrize("fenced", ["```csv\n{}\n```\n", "\r\n````\r\n{}\r\n````"])
+def test_a_markdown_fence_is_ignored(saved, fenced, text):
+    assert read_array(saved(fenced.format(text)), rank=1).tolist() == [3, 2]
+
+
+def test_a_fenced_file_keeps_its_line_numbers(saved):
+    with pytest.raises(vr.ParameterError, match="line 4: 'x' is not a number"):
+        read_array(saved("```\nr,w\na,1\nb,x\nc,2\n```\n"), rank=1)
+
+
 def test_a_long_file_is_read_exactly_and_its_late_faults_are_found(saved):
     values = np.random.default_rng(1).normal(size=(1500, 2))
     text = "Title\nx,y\n" + "".join(f"{a!r},{b!r}\n" for a, b in values.tolist())

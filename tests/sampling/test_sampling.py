@@ -174,6 +174,26 @@ def test_a_law_has_scipys_functions():
         vr.law("wishart", df=3, scale=np.eye(2)).cdf(np.eye(2))
 
 
+@pytest.mark.parametrize(
+    ("mistake", "message"),
+    [
+        (lambda x: vr.check("normal", x), "Pass a sample as values="),
+        (lambda x: vr.check("normal", x.copy), "a function that draws one as draw="),
+        (lambda x: vr.fit(x, "gamma"), "Give its name as a string"),
+        (lambda x: vr.law(x), "Can't make a law of an array"),
+        (lambda x: vr.sample("normal", method=x), "method must be a name"),
+        (lambda x: vr.sample("normal", rng=x), "Can't seed a stream"),
+        (lambda x: vr.sample("normal", seed=1), "'seed'. In Python a seed is rng="),
+        (lambda x: vr.law("compound", terms=3, severity="logistic").quantile(0.5), "from a sample"),
+        (lambda x: vr.law("cauchy").mean(), "has no mean. Use a law"),
+    ],
+)
+def test_a_common_mistake_gets_a_short_message_with_the_way_out(mistake, message):
+    with pytest.raises(vr.ParameterError, match=message) as caught:
+        mistake(np.linspace(0.1, 1, 500))
+    assert len(str(caught.value)) < 250
+
+
 def test_a_law_is_immutable_and_picklable():
     shapes = np.array([1.0, 2.0])
     law = vr.law("gamma", shape=shapes, method="cheng")

@@ -35,7 +35,11 @@ class LawCommand(TyperCommand):
         except ParameterError:
             if not ctx.resilient_parsing:
                 raise
-        return super().parse_args(ctx, args)
+        ctx.allow_extra_args = True  # the parser's own refusal doesn't say what to type instead
+        extra = super().parse_args(ctx, args)
+        if extra and not ctx.resilient_parsing:
+            raise _unexpected(ctx, extra[0])
+        return extra
 
     def family_named(self, name: str) -> Distribution | None:
         return default_registry().distribution(name)
@@ -78,6 +82,8 @@ class LawCommand(TyperCommand):
             flag, equals, attached = word.partition("=")
             if flag.startswith("--") and flag != "--" and flag not in own and not ctx.resilient_parsing:
                 if canonical(flag) not in known:
+                    if canonical(flag) in ("rng", "randomstate") and "--seed" in own:
+                        raise ParameterError(f"{family.name}: unknown option {flag!r}. The seed is --seed.")
                     raise unknown("option", flag, [*map(flag_of, family.parameters), *own], family.name)
                 flag = known[canonical(flag)]
                 if flag in seen:
@@ -85,6 +91,17 @@ class LawCommand(TyperCommand):
                 seen.add(flag)
             result.append(flag + equals + attached)
         return result
+
+
+def _unexpected(ctx: typer.Context, word: str) -> ParameterError:
+    """Return the error for a word that belongs to no option."""
+    low, high = ctx.params.get("truncate") or ("", "")
+    if any(high in option.opts for option in ctx.command.params):  # it took the next option for its second bound
+        return ParameterError(f"--truncate takes two bounds with a space between, as in --truncate 0 none; got {low!r}.")
+    family = ctx.meta.get("distribution")
+    flags = ", ".join(f"{flag_of(name)} VALUE" for name in family.parameters) if family else ""
+    way_out = f"Give each parameter as an option: {flags}." if flags else "Leave it out."
+    return ParameterError(f"Unexpected argument {word!r}. {way_out}")
 
 
 def _options_of(family: Distribution) -> list[Any]:

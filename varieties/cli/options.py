@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 import re
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
@@ -188,6 +189,8 @@ def read_parameter(parameter: Parameter, text: str) -> object:
     except ParameterError:
         if parameter.kind == "other":  # such as a formula, which its distribution reads
             return text
+        if parameter.rank and os.path.isfile(text):
+            raise ParameterError(f"{option} takes numbers. To read them from the file, write @{text}.") from None
         raise
     if len({len(row) for row in rows}) > 1:
         raise ParameterError(f"{option} has rows of different lengths: {text!r}.")

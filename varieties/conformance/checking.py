@@ -12,9 +12,11 @@ from varieties.conformance import suite
 from varieties.conformance.jobs import jobs_for
 from varieties.conformance.levels import FALSE_ALARM, level_named
 from varieties.conformance.reports import Report
+from varieties.errors import ParameterError
 from varieties.registry import Registry, default_registry
 from varieties.strategies.method import Method
 from varieties.stream import seed_key, stream_in
+from varieties.validation.intervals import show
 
 
 def check(
@@ -63,6 +65,11 @@ def check(
         >>> vr.check("normal", level="quick", sd=1, draw=too_wide, rng=1).passed
         False
     """
+    if not isinstance(method, str | Method | None):
+        raise ParameterError(
+            f"check: method must be a method or its name, got {show(method)}. "
+            "Pass a sample as values=, or a function that draws one as draw=."
+        )
     chosen, given = level_named(level, size), {**parameters, "truncate": truncate}
     jobs = jobs_for(registry or default_registry(), chosen, distribution, method, given, draw, values)
     seed = seed_of(rng)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import io
 import os
+import re
 import sys
 from pathlib import Path
 from typing import TypeAlias
@@ -89,6 +90,15 @@ def decode(data: bytes, name: str) -> str:
             # Joined files have marks inside, and DOS tools end a file with Ctrl-Z.
             return text.replace("\ufeff", "").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     raise ParameterError(f"Can't read {name}: it is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.")
+
+
+def unfenced(text: str) -> str:
+    """Blank the fences around a text that was copied from Markdown. Its lines keep their numbers."""
+    opening = re.match(r"(\s*)```+[\w-]* *(?=\n)", text)
+    if opening is None:
+        return text
+    body, _, closing = text[opening.end() :].rstrip().rpartition("\n")
+    return opening[1] + body + "\n" if re.fullmatch(" *```+", closing) else text
 
 
 def _encodings(data: bytes) -> list[str]:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from varieties.data.arrow import pyarrow_with_parquet
-from varieties.data.decoding import FilePath, decode, name_of, read_bytes
+from varieties.data.decoding import FilePath, decode, name_of, read_bytes, unfenced
 from varieties.data.readers import PARQUET
 from varieties.data.writers import MANIFEST_KEY
 from varieties.errors import ParameterError
@@ -22,7 +22,7 @@ WIDTH = 100
 def read_document(path: FilePath) -> dict[str, Any]:
     """Return the tables of a model file, or of the manifest in a Parquet file."""
     name = name_of(path)
-    text = _carried(path) if _is_parquet(path) else decode(read_bytes(path), name)
+    text = _carried(path) if _is_parquet(path) else unfenced(decode(read_bytes(path), name))
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:

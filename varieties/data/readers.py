@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from varieties.data.arrow import pyarrow_with_parquet
-from varieties.data.decoding import ZIP, FilePath, decode, name_of, read_bytes
+from varieties.data.decoding import ZIP, FilePath, decode, name_of, read_bytes, unfenced
 from varieties.data.delimited import ONE_COLUMN, SAMPLE, find_separator, lines_of, sheet_of_text, split
 from varieties.data.documents import is_json, json_table, parse_json
 from varieties.data.layout import INDEX, Layout, Table
@@ -74,7 +74,7 @@ class DataFile:
     def __init__(self, path: str) -> None:
         data, self.name = read_bytes(path), name_of(path)
         self.prefix = f"{path}#"
-        self.content = data if data.startswith((NPY, PARQUET, ZIP)) else decode(data, self.name)
+        self.content = data if data.startswith((NPY, PARQUET, ZIP)) else unfenced(decode(data, self.name))
         self._sheets: dict[str, Sheet] = {}
 
     def table(self, selection: str | None, rank: int | None = None, labelled: bool = False) -> Table:

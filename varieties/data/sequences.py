@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from varieties.data.decoding import FilePath, decode, name_of, read_bytes
+from varieties.data.decoding import FilePath, decode, name_of, read_bytes, unfenced
 from varieties.data.layout import Table
 from varieties.data.readers import DataFile
 from varieties.data.selection import listed, split_selection
@@ -102,7 +102,7 @@ def _are_line_numbers(numbers: NDArray[np.number], name: str, steps: Sequence[in
 
 def _digits(file: str) -> NDArray[np.int64]:
     name = name_of(file)
-    text = decode(read_bytes(file), name).rstrip().removesuffix("...").removesuffix("…")
+    text = unfenced(decode(read_bytes(file), name)).rstrip().removesuffix("...").removesuffix("…")
     text = re.sub(r"\A(\s*[0-9]+)[.,](?=\s*\n|[0-9])", r"\1", text)  # the point of 3.14159
     lines = text.split("\n")
     for pattern in NUMBERED:

@@ -17,10 +17,6 @@ from varieties.math.primitives import Traced
 from varieties.validation.intervals import Interval, everywhere, first_false, show
 from varieties.validation.names import canonical, require_name, unknown
 
-_HINTS = dict.fromkeys(("seed", "random_state"), " In Python a seed is rng=.") | {
-    "n": " In Python the number of values is size=."
-}
-
 
 class _Support(ParameterFunction):
     __slots__ = ("owner",)
@@ -164,7 +160,10 @@ class Distribution:
         """Return the parameter of this name or alias."""
         found = self.parameters.get(name) or self._spellings.get(canonical(name))
         if found is None:
-            raise ParameterError(f"{unknown('parameter', name, self.parameters, self.name)}{_HINTS.get(name, '')}")
+            if name in ("seed", "random_state"):  # a guess from the spelling would take seed for sd
+                raise ParameterError(f"{self.name}: unknown parameter {name!r}. In Python a seed is rng=.")
+            hint = " In Python the number of values is size=." if name == "n" else ""
+            raise ParameterError(f"{unknown('parameter', name, self.parameters, self.name)}{hint}")
         return found
 
     def read(self, given: Mapping[str, object], laws: LawMaker) -> dict[str, Any]:

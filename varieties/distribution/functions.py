@@ -115,7 +115,9 @@ class Functions:
     def _call(self, name: str, *arguments: object) -> Any:
         function = self.find(name)
         if function is None:
-            raise ParameterError(f"{self.distribution.name} has no {name}. Use a law that has one.")
+            # A sample says nothing about a moment that doesn't exist, but always estimates these.
+            way_out = "Estimate it from a sample, or use" if name in ("cdf", "sf", *_INVERSES) else "Use"
+            raise ParameterError(f"{self.distribution.name} has no {name}. {way_out} a law that has one.")
         try:
             with np.errstate(all="ignore"):
                 return function(*arguments)

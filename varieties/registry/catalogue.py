@@ -16,6 +16,7 @@ from varieties.registry import loading
 from varieties.registry.contents import Contents, lock
 from varieties.registry.loading import Plugin
 from varieties.strategies.method import Method
+from varieties.validation.intervals import show
 from varieties.validation.names import canonical
 
 if TYPE_CHECKING:
@@ -132,7 +133,7 @@ class Registry(Contents):
         for plugin in self.plugins:
             if plugin.manager and (law := plugin.manager.hook.varieties_as_law(value=value, registry=self)):
                 return law
-        raise ParameterError(f"Can't make a law of {value!r}. Give a distribution's name, or a law from vr.law.")
+        raise ParameterError(f"Can't make a law of {show(value)}. Give a distribution's name, or a law from vr.law.")
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[object, ...]:
         if _default is not None and self is _default._builtins:

@@ -15,6 +15,7 @@ from varieties.registry import loading
 from varieties.registry.loading import ITEM_TYPES, Plugin
 from varieties.sources import Source, SourceType
 from varieties.strategies.method import Method
+from varieties.validation.intervals import show
 from varieties.validation.names import canonical, unknown
 
 REGISTERED = "registered"
@@ -202,7 +203,7 @@ class Contents:
             'normal'
         """
         if not isinstance(name, str):
-            raise ParameterError(f"Unknown distribution {name!r:.80}. Give its name as a string, such as 'gamma'.")
+            raise ParameterError(f"Unknown distribution {show(name):.80}. Give its name as a string, such as 'gamma'.")
         for each in self._early(name):
             if isinstance(each, Distribution) and each.name == name:
                 return each
@@ -277,7 +278,7 @@ class Contents:
             'Cheng 1977'
         """
         if not isinstance(name, str):
-            raise ParameterError(f"{distribution}: method must be a name, got {name!r}.")
+            raise ParameterError(f"{distribution}: method must be a name, got {show(name)}.")
         if (distribution, name) not in self._found:
             for each in self._early(distribution):
                 if isinstance(each, Method) and (each.distribution, each.name) == (distribution, name):

@@ -13,7 +13,7 @@ from varieties.errors import ParameterError
 from varieties.registry import default_registry
 from varieties.registry.descriptions import default_text, describe, describe_law, describe_method, describe_source
 from varieties.validation.intervals import show
-from varieties.validation.names import unknown
+from varieties.validation.names import canonical, unknown
 
 app = typer.Typer(add_completion=False)
 
@@ -32,6 +32,14 @@ class InfoCommand(LawCommand):
         with contextlib.suppress(ParameterError):
             registry.source_type(name)
             return None
+        owners = [
+            family.name
+            for family in registry.distributions()
+            if any(canonical(each.name) == canonical(name) for each in registry.methods(family.name))
+        ]
+        if owners:
+            listed = ", ".join(owners[:6]) + (" and others" if len(owners) > 6 else "")
+            raise ParameterError(f"{name} is a method of {listed}. Try `varieties info {owners[0]} {name}`.")
         sources = [each.name for each in registry.sources()]
         if "Did you mean" in str(unknown("source", name, sources)):
             raise unknown("name", name, [*(each.name for each in registry.distributions()), *sources])
