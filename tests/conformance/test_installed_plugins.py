@@ -46,7 +46,7 @@ def run(folder, *arguments):
 
 def test_list_shows_the_new_distributions_and_methods(folder):
     listed = run(folder, "varieties", "list", "--json")
-    assert all(f'"{name}"' in listed for name in ("kumaraswamy", "ahrens-dieter", "gompertz", "envelope"))
+    assert all(f'"{name}"' in listed for name in ("kumaraswamy", "ahrens-dieter", "fatigue", "envelope"))
 
 
 @pytest.mark.parametrize("law", ["kumaraswamy --a 2 --b 5", "gamma --shape 0.5 --scale 1e-3 --method ahrens-dieter"])
@@ -74,4 +74,4 @@ def test_compare_times_them(folder, law, method):
 
 def test_their_own_tests_pass(folder):
     report = run(folder, "pytest", "-v", "-p", "no:cacheprovider", "example/tests", "tutorial")
-    assert all(name in report for name in ("gamma-ahrens-dieter-shape=1]", "gamma-envelope-shape=100", "gompertz-inv"))
+    assert all(name in report for name in ("gamma-ahrens-dieter-shape=1]", "gamma-envelope-shape=100", "fatigue-from"))

@@ -97,7 +97,9 @@ def _unexpected(ctx: typer.Context, word: str) -> ParameterError:
     """Return the error for a word that belongs to no option."""
     low, high = ctx.params.get("truncate") or ("", "")
     if any(high in option.opts for option in ctx.command.params):  # it took the next option for its second bound
-        return ParameterError(f"--truncate takes two bounds with a space between, as in --truncate 0 none; got {low!r}.")
+        return ParameterError(
+            f"--truncate takes two bounds with a space between, as in --truncate 0 none; got {low!r}."
+        )
     family = ctx.meta.get("distribution")
     flags = ", ".join(f"{flag_of(name)} VALUE" for name in family.parameters) if family else ""
     way_out = f"Give each parameter as an option: {flags}." if flags else "Leave it out."

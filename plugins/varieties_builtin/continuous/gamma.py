@@ -72,9 +72,9 @@ plain = vr.vector_method(
     acceptance=lambda shape: cube_acceptance(shape + 1),
 )
 def boosted(z: Real, u: Real, e: Real, shape: Real, d: Real, c: Real) -> tuple[Real, Real]:
-    """The same at shape + 1, times a power of a uniform.
+    """Marsaglia and Tsang's algorithm at shape + 1, times a power of a uniform.
 
-    A gamma of shape a is one of shape a + 1 times `U**(1 / a)`, for an independent uniform U. This is called boosting.
+    If x is a gamma of shape a + 1 and U is uniform, `x U**(1 / a)` is a gamma of shape a. This is called boosting.
     The code writes U as `exp(-e)`, where e is exponential.
     """
     x, accepted = marsaglia_tsang_attempt(z, u, d, c)
@@ -107,8 +107,9 @@ def cheng_attempt(u: Real, v: Real, shape: Real, a: Real) -> tuple[Real, Real]:
     2. Set `y = a log(u / (1 - u))`, which is logistic. The candidate is `x = shape exp(y)`.
     3. Accept x if `log(u**2 v) <= shape - log(4) + (shape + 1 / a) y - x`, and otherwise start again.
 
-    The last step is the log of the usual test, that v times the envelope is under the density. The two touch at x =
-    shape. A value takes 1.47 attempts on average at shape 1, and that falls to 1.13 as the shape grows.
+    Step 3 is the usual test of rejection, `v g(x) <= f(x)`, after taking logs. Here f is the gamma's density, and the
+    envelope g is the candidate's, scaled to touch f at `x = shape`. A value takes 1.47 attempts on average at shape 1,
+    and that falls to 1.13 as the shape grows.
     """
     logit = log(u / (1 - u))
     y = a * logit
@@ -143,10 +144,11 @@ cheng_plain = vr.vector_method(
     acceptance=lambda shape: cheng_acceptance(shape + 1),
 )
 def cheng_boosted(u: Real, v: Real, e: Real, shape: Real, raised: Real, a: Real) -> tuple[Real, Real]:
-    """The same at shape + 1, times a power of a uniform.
+    """Cheng's algorithm at shape + 1, times a power of a uniform.
 
-    Below shape 1 this envelope doesn't cover the density. But a gamma of such a shape is one of shape + 1 times
-    `U**(1 / shape)`, for an independent uniform U. The code writes U as `exp(-e)`, where e is exponential.
+    Below shape 1 the envelope doesn't cover the density. So draw x with `shape + 1`, and return `x U**(1 / shape)` for
+    an independent uniform U, which is a gamma of the wanted shape. The code writes U as `exp(-e)`, where e is
+    exponential.
     """
     x, accepted = cheng_attempt(u, v, raised, a)
     return lowered(x, e / shape), accepted
