@@ -56,10 +56,10 @@ def on_page_content(content: str, **_: Any) -> str:
 
 
 def with_whole_words(content: str) -> str:
-    """Mark words of code such as `--shape`, which a browser would break at a hyphen."""
+    """Mark words of code such as `--shape`, which a browser would break at a hyphen or before a bracket."""
 
     def mark(code: re.Match[str]) -> str:
-        return re.sub(r"\S*-\S*", r'<span class="word">\g<0></span>', code[0])
+        return re.sub(r"\S*(?:-|=\()\S*", r'<span class="word">\g<0></span>', code[0])
 
     return re.sub(r"(?<=<code>)[^<\n]+(?=</code>)", mark, content)
 

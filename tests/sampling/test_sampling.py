@@ -182,6 +182,8 @@ def test_a_law_has_scipys_functions():
         (lambda x: vr.fit(x, "gamma"), "Give its name as a string"),
         (lambda x: vr.law(x), "Can't make a law of an array"),
         (lambda x: vr.sample("normal", method=x), "method must be a name"),
+        (lambda x: vr.law("custom", pdf=x), "pdf must be a function, got an array"),
+        (lambda x: vr.law("mixture", components=x, p=[1]), "must be a list of laws, got an array"),
         (lambda x: vr.sample("normal", rng=x), "Can't seed a stream"),
         (lambda x: vr.sample("normal", seed=1), "'seed'. In Python a seed is rng="),
         (lambda x: vr.law("compound", terms=3, severity="logistic").quantile(0.5), "from a sample"),

@@ -105,10 +105,10 @@ class Parameter:
             return laws.law(value)
         if self.kind == "laws" and laws:
             if isinstance(value, str | Mapping) or not isinstance(value, Sequence) or not value:
-                raise ParameterError(f"{owner}: {self.name} must be a list of laws, got {value!r}.")
+                raise ParameterError(f"{owner}: {self.name} must be a list of laws, got {show(value)}.")
             return tuple(laws.law(each) for each in value)
         if self.kind == "function" and not callable(value):
-            raise ParameterError(f"{owner}: {self.name} must be a function, got {value!r}.")
+            raise ParameterError(f"{owner}: {self.name} must be a function, got {show(value)}.")
         if self.kind == "labels":
             return self._read_labels(owner, value)
         return value

@@ -88,4 +88,4 @@ def read_choice(owner: str, kind: str, name: object, known: Collection[str]) -> 
 def require_function(owner: str, name: str, value: object) -> None:
     """Refuse what can't be called."""
     if not callable(value):
-        raise ParameterError(f"{owner}: {name} must be a function, got {value!r:.80}.")
+        raise ParameterError(f"{owner}: {name} must be a function, got {show(value):.80}.")
