@@ -176,3 +176,15 @@ def test_the_progress_bar(capsys):
 def test_bad_input(model, keywords, message):
     with pytest.raises(vr.ParameterError, match=message):
         estimate(model, **keywords)
+
+
+@pytest.mark.parametrize("outcome", [lambda u: u, lambda u: u < 0.3])
+def test_a_model_with_a_seed_of_its_own_is_noticed(outcome):
+    def notes(own):
+        def model(rng, size):
+            return outcome(vr.sample("uniform", size=size, rng=own or rng))
+
+        return vr.montecarlo.estimate(model, size=30_000, rng=1).notes
+
+    assert "same outcomes" in notes(own=7)[0]
+    assert not notes(own=None)

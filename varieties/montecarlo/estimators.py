@@ -42,6 +42,18 @@ class Series(NamedTuple):
     crude: Sequence[NDArray[np.float64]] = ()
 
 
+class BatchSummary(NamedTuple):
+    """What is kept of one batch.
+
+    Attributes:
+        pieces: The moments of its parts.
+        opening: Its first values, if they vary too much for another batch to have the same ones by chance.
+    """
+
+    pieces: list[Moments]
+    opening: bytes
+
+
 class Estimator:
     """The mean of what `observe(rng, count)` returns. It pickles if `observe` does.
 
@@ -71,12 +83,13 @@ class Estimator:
             )
         self.fewest = 2 + (len(self.control_means) if coefficients is None else 0)
 
-    def run_batch(self, rng: Stream | Source, first: int, count: int) -> list[Moments]:
+    def run_batch(self, rng: Stream | Source, first: int, count: int) -> BatchSummary:
         """Observe values `first` to `first + count`, and summarize them in pieces that end at milestones."""
         values, controls, crude = self.observe(rng, count)
         series = np.array([values, *controls, *crude], np.float64)
         cuts = [0, *(each - first for each in milestones(first, first + count - 1)), count]
-        return [Moments.of(series[:, start:stop]) for start, stop in itertools.pairwise(cuts)]
+        pieces, opening = [Moments.of(series[:, a:b]) for a, b in itertools.pairwise(cuts)], series[0, :256]
+        return BatchSummary(pieces, opening.tobytes() if np.count_nonzero(opening[1:] != opening[:-1]) >= 32 else b"")
 
     def summarize(self, moments: Moments) -> Estimate:
         """Return the estimate from at least `fewest` values."""

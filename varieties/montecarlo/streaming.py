@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from varieties.errors import ParameterError
 from varieties.montecarlo.estimates import Estimate
-from varieties.montecarlo.estimators import MOST_SHARE, Estimator
+from varieties.montecarlo.estimators import MOST_SHARE, BatchSummary, Estimator
 from varieties.montecarlo.moments import Moments, milestones
 from varieties.plans.designs import Design
 from varieties.progress import is_watched, progress_bar
@@ -24,6 +24,11 @@ if TYPE_CHECKING:
 
 Job = tuple[Stream | Source, int, int]
 """A batch's `rng`, the number of its first value, and how many it has."""
+
+REPEATS = (
+    "Two batches had the same outcomes, so the interval is too narrow. Draw from the rng that is passed in, "
+    "not from a fixed seed."
+)
 
 
 class Goal(NamedTuple):
@@ -70,9 +75,11 @@ def run(
     batches = (estimator.run_batch(*job) for job in jobs) if client is None else _on_dask(client, estimator, jobs)
     marks, history, converged = set(milestones(estimator.fewest, count)), [], goal.half_width is None
     total: Any = None
+    repeats, previous = False, b""
     bar = progress_bar("runs", is_watched() if progress is None else progress, stays=bool(progress))
     with contextlib.closing(batches), bar as show:
-        for pieces in batches:
+        for pieces, opening in batches:
+            repeats, previous = repeats or (bool(opening) and opening == previous), opening
             for piece in pieces:
                 total = piece if total is None else total + piece
                 total.require_range(owner)
@@ -85,6 +92,8 @@ def run(
                 converged = True
                 break
     result, notes = estimator.summarize(total), estimator.doubts(total)
+    if repeats:
+        notes.insert(0, REPEATS)
     if not converged:
         notes.insert(0, f"Stopped at max_size, before a half-width of {goal.half_width:g} was established.")
     return dataclasses.replace(result, converged=converged, notes=tuple(notes), _earlier=tuple(history))
@@ -101,7 +110,7 @@ def _size_needed(estimator: Estimator, total: Moments, goal: Goal) -> float:
     return max(so_far.size * ratio * ratio, goal.min_size)
 
 
-def _on_dask(client: Client, estimator: Estimator, jobs: Iterable[Job]) -> Generator[list[Moments], None, None]:
+def _on_dask(client: Client, estimator: Estimator, jobs: Iterable[Job]) -> Generator[BatchSummary, None, None]:
     """Yield the batches in order, with a few for each worker thread under way."""
     from varieties.dask import require_same_plugins
 
