@@ -144,7 +144,7 @@ def normal_given_gamma(parameters, shape, score, slope, moments):
 
 
 def noncentral_t_moments(df, shift):
-    mean = shift * sqrt(df / 2) * rising(df / 2, -0.5) if df > 1 else inf
+    mean = shift * sqrt(df / 2) * rising(df / 2, -0.5) if df > 1 else None  # both tails are heavy, so no mean
     return mean, df * (1 + shift**2) / (df - 2) - mean**2 if df > 2 else inf
 
 
