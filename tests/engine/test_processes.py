@@ -74,6 +74,7 @@ print(os.waitpid(child, 0)[1])
         ("llvmlite.binding", "vr.sample('uniform', size=10, rng=1)"),
         ("concurrent.futures.thread", "vr.sample('uniform', size=10**6, rng=1, threads=2)"),
         pytest.param("numba", "vr.sample('poisson', mean=2, method='product', rng=1)", marks=pytest.mark.slow),
+        pytest.param("numpy.ma", "vr.sample('poisson', mean=2, method='product', rng=1)", marks=pytest.mark.slow),
     ],
 )
 def test_a_child_forked_during_the_first_import_can_draw(python, module, draw):

@@ -15,6 +15,7 @@ from typing import Any
 
 import numba
 import numpy as np
+import numpy.ma  # Numba imports it when it types its first array, which is outside the lock that a fork waits for
 from numba import types
 from numba.core import caching, compiler, serialize
 from numba.extending import intrinsic, overload, overload_method
