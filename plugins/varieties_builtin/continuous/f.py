@@ -1,7 +1,7 @@
 """The F distribution. At a tiny df1 many values are rightly 0. Below a df2 of 0.12 one can be beyond float64."""
 
 import functools
-from types import SimpleNamespace
+from types import ModuleType, SimpleNamespace
 
 import numpy as np
 
@@ -154,10 +154,19 @@ gamma_ratio = vr.hybrid_method(
     summary="The ratio of two gammas over their means, which one test accepts together.",
     citation=CUBE_CITATION,
 )
+
+
+def quantile(special: ModuleType, u: Real, df1: Real, df2: Real) -> Real:
+    import scipy
+
+    if np.lib.NumpyVersion(scipy.__version__) >= "1.17.0":
+        return special.fdtri(df1, df2, u)
+    # The older fdtri is wrong in the tails, at times by a factor of 100.
+    return df2 * special.betaincinv(df1 / 2, df2 / 2, u) / (df1 * special.betainccinv(df2 / 2, df1 / 2, u))
+
+
 INVERTIBLE = vr.Interval(0.2, 2e5)
-inversion = scipy_inversion(
-    "f", lambda special, u, df1, df2: special.fdtri(df1, df2, u), {"df1": INVERTIBLE, "df2": INVERTIBLE}
-)
+inversion = scipy_inversion("f", quantile, {"df1": INVERTIBLE, "df2": INVERTIBLE})
 
 
 @vr.hookimpl
