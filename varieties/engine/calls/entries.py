@@ -22,6 +22,7 @@ from varieties.engine.calls.forms import Form, Trace, compile_form
 from varieties.engine.calls.points import Links
 from varieties.engine.native import jit
 from varieties.engine.native.builder import Variable, Word
+from varieties.engine.native.retries import lasting_memory
 
 MOST_VALUES = 2**13
 """A larger draw should release the GIL, and Python's part in it no longer matters."""
@@ -53,7 +54,7 @@ class Entry:
         self._trace, self._letters, self._discrete = trace, letters, discrete
         self._shared = np.zeros(_WORDS, np.uint64)
         self._shared[_MOST:] = MOST_VALUES, *map(jit.word_of, support)
-        self._columns = np.empty((len(letters) + 1) * MOST_VALUES)
+        self._columns = lasting_memory((len(letters) + 1) * MOST_VALUES)
         self.links: dict[int, Links] = {}
 
     def function(self, otherwise: Callable[..., Any]) -> Callable[..., Any]:

@@ -191,7 +191,7 @@ class Range(Point):
 
     def run(self, attempt: Attempt, operands: Sequence[Any]) -> Result:
         driver = compiled_form(attempt).driver()
-        scratch = retries.scratch_memory(driver.scratch_words)
+        scratch = retries.lasting_memory(driver.scratch_words)
         blank = driver.request(jit.address_of(scratch), 0, [0] * 4, [0] * len(operands))
         words = np.array([driver.address, *blank], np.uint64)
         index = self.links.add(lambda _: jit.address_of(words), words, scratch)

@@ -91,6 +91,16 @@ def scratch_memory(words: int) -> NDArray[np.int64]:
     return array[-jit.address_of(array) % 64 // 8 :]
 
 
+def lasting_memory(words: int) -> NDArray[np.int64]:
+    """Return scratch memory for many small draws, with all of its pages mapped.
+
+    A masked load or store that reaches into an unmapped page never maps it, and is very slow each time.
+    """
+    memory = scratch_memory(words)
+    memory.fill(0)
+    return memory
+
+
 @functools.cache
 def compile_driver(layout: Layout) -> int:
     """Return the address of a function of a `Request` and a count, which returns a status."""

@@ -226,7 +226,7 @@ def _scratch_memory(words: int) -> tuple[memoryview, int]:
     """Return this thread's scratch memory and its address."""
     memory = getattr(_scratch, "memory", None)
     if memory is None or len(memory[0]) < words:
-        array = retries.scratch_memory(words)
+        array = retries.lasting_memory(words)
         memory = _scratch.memory = array.data, jit.address_of(array)
     return memory
 
