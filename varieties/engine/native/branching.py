@@ -10,13 +10,19 @@ import contextlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from varieties.engine.native.builder import Builder, Word
-from varieties.engine.native.translation import CONVERSIONS, ELEMENTS, ENDLESS, INSTRUCTIONS, INTRINSICS, Array
+from varieties.engine.native.translation import (
+    CONVERSIONS,
+    ELEMENTS,
+    ENDLESS,
+    INSTRUCTIONS,
+    constant_table,
+    constant_word,
+    instruction_for,
+    intrinsic_for,
+)
 from varieties.engine.tracing.operations import Op
 from varieties.engine.tracing.programs import Program, Step
-from varieties.engine.tracing.symbols import LIBM
 from varieties.math.primitives import MOST_STEPS
 
 
@@ -125,10 +131,9 @@ class ScalarTranslator:
         operands = [frame.values[k] for k in _needed_first(step)]
         match step.operation:
             case Op.CONSTANT:
-                return self._from_word(int(step.data if step.type == "b" else step.data.view(np.int64)), step.type)
+                return self._from_word(constant_word(step), step.type)
             case Op.TABLE:
-                data = step.data.astype(np.int64) if step.data.dtype == bool else step.data
-                return Array(self.builder.constant_bytes(data.tobytes()), data.size)
+                return constant_table(self.builder, step)
             case Op.SIZE:
                 return self._from_word(operands[0].size, "i")
             case Op.LOOKUP:
@@ -146,14 +151,14 @@ class ScalarTranslator:
     def _instruction(self, step: Step, operands: list[Value]) -> str:
         first, operation, result = operands[0], step.operation, ELEMENTS[step.type]
         if operation in INSTRUCTIONS:
-            instruction = INSTRUCTIONS[operation][{"f": 0, "i": 1}.get(first.letter, 2)]
+            instruction = instruction_for(operation, first.letter)
             return self.builder.value(f"{instruction} {first}, {operands[1].name}")
         if operation in (Op.WHERE, Op.NEG):
             return self.builder.value(f"{'fneg' if operation == Op.NEG else 'select'} {', '.join(map(str, operands))}")
         if operation in (Op.CONVERT, Op.VIEW):
             instruction = CONVERSIONS.get(first.letter + step.type, "") if operation == Op.CONVERT else ""
             return self.builder.value(f"{instruction or 'bitcast'} {first} to {result}")
-        function = LIBM[step.data] if operation == Op.LIBM else INTRINSICS[operation]
+        function = intrinsic_for(step)
         return self.builder.call(result, f"llvm.{function}.f64", *((each.type, each.name) for each in operands))
 
     def _loop(self, step: Step, first: list[Value], outside: list[Callable[[], Any]]) -> list[Value]:

@@ -31,7 +31,7 @@ INSTRUCTIONS = {
     Op.LT: ("fcmp olt", "icmp slt", "icmp ult"), Op.LE: ("fcmp ole", "icmp sle", "icmp ule"),
     Op.EQ: ("fcmp oeq", "icmp eq", "icmp eq"), Op.NE: ("fcmp une", "icmp ne", "icmp ne"),
 }  # fmt: skip
-INTRINSICS = {Op.ABS: "fabs", Op.SQRT: "sqrt", Op.FLOOR: "floor"}
+_INTRINSICS = {Op.ABS: "fabs", Op.SQRT: "sqrt", Op.FLOOR: "floor"}
 CONVERSIONS = {
     "fi": "fptosi", "fu": "fptoui", "if": "sitofp", "uf": "uitofp", "bf": "uitofp", "bi": "zext", "bu": "zext",
 }  # fmt: skip
@@ -55,6 +55,25 @@ class Array(NamedTuple):
     address: Word
     size: Word | int
     width: int = 1
+
+
+def instruction_for(operation: Op, letter: str) -> str:
+    """Return the instruction of one of `INSTRUCTIONS`, for operands of this type."""
+    return INSTRUCTIONS[operation][{"f": 0, "i": 1}.get(letter, 2)]
+
+
+def intrinsic_for(step: Step) -> str:
+    return LIBM[step.data] if step.operation == Op.LIBM else _INTRINSICS[step.operation]
+
+
+def constant_word(step: Step) -> int:
+    return int(step.data if step.type == "b" else step.data.view(np.int64))
+
+
+def constant_table(builder: Builder, step: Step) -> Array:
+    """Compile a fixed table in. A bool takes a word."""
+    data = step.data.astype(np.int64) if step.data.dtype == bool else step.data
+    return Array(builder.constant_bytes(data.tobytes()), data.size)
 
 
 class VectorCode(functools.partial[list[Vector]]):
@@ -129,11 +148,9 @@ class Translator:
         builder = self.builder
         match step.operation:
             case Op.CONSTANT:
-                word = int(step.data) if step.type == "b" else int(step.data.view(np.int64))
-                return self.from_words(f"<i64 {word}>", step.type, 1)
+                return self.from_words(f"<i64 {constant_word(step)}>", step.type, 1)
             case Op.TABLE:
-                data = step.data.astype(np.int64) if step.data.dtype == bool else step.data
-                return Array(builder.constant_bytes(data.tobytes()), data.size)
+                return constant_table(builder, step)
             case Op.SIZE:
                 return Vector(builder.splat(operands[0].size, "i64", 1), "i", 1)
             case Op.LOOKUP:
@@ -155,7 +172,7 @@ class Translator:
         first, operation = operands[0], step.operation
         typed = [f"{operand.type} {operand.name}" for operand in operands]
         if operation in INSTRUCTIONS:
-            instruction = INSTRUCTIONS[operation][{"f": 0, "i": 1}.get(first.letter, 2)]
+            instruction = instruction_for(operation, first.letter)
             return self.builder.value(f"{instruction} {typed[0]}, {operands[1].name}")
         if operation == Op.WHERE:
             return self.builder.value(f"select {', '.join(typed)}")
@@ -165,7 +182,7 @@ class Translator:
             return self.builder.value(f"bitcast {typed[0]} to {result.type}")
         if operation == Op.CONVERT:
             return self._converted(first, result, step.data is FITS_INT32)
-        function = LIBM[step.data] if operation == Op.LIBM else INTRINSICS[operation]
+        function = intrinsic_for(step)
         arguments = [(operand.type, operand.name) for operand in operands]
         return self.builder.call(result.type, f"llvm.{function}.v{result.width}f64", *arguments)
 
